@@ -1,0 +1,62 @@
+//! The wire form: one JSON object per record.
+//!
+//! The parser and the writer are our own because `serde_json` rounds integers beyond 64 bits,
+//! refuses the lone surrogates that JavaScript writes, and leaves unescaped some characters that
+//! drive a terminal.
+
+mod decode;
+mod parse;
+mod string;
+mod time;
+mod write;
+
+use std::{borrow::Cow, error::Error, fmt};
+
+pub(crate) use write::{write_field, write_metadata, write_names, write_value};
+
+/// The JSON Schema (draft 2020-12) of a MAGIC v1 record.
+pub const JSON_SCHEMA: &str = include_str!("../../schema/magic-v1.schema.json");
+
+pub(crate) const SCHEMA_VERSION: &str = "v1";
+
+/// The members that MAGIC v1 defines, in the order they are written.
+pub(crate) const MEMBERS: [&str; 14] = [
+    "id",
+    "timestamp",
+    "schemaVersion",
+    "level",
+    "message",
+    "styles",
+    "loggerId",
+    "service",
+    "environment",
+    "tags",
+    "context",
+    "error",
+    "metadata",
+    "trace",
+];
+
+/// Why a text is not JSON, or not a MAGIC record.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DecodeError {
+    reason: Cow<'static, str>,
+    offset: Option<usize>,
+}
+
+impl DecodeError {
+    fn not_a_record(reason: impl Into<Cow<'static, str>>) -> Self {
+        Self { reason: reason.into(), offset: None }
+    }
+}
+
+impl fmt::Display for DecodeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.offset {
+            Some(offset) => write!(f, "invalid JSON at byte {offset}: {}", self.reason),
+            None => write!(f, "not a MAGIC record: {}", self.reason),
+        }
+    }
+}
+
+impl Error for DecodeError {}

@@ -1,0 +1,58 @@
+//! The MAGIC log record, its styled text and wire form, and the traits that extend MagicLogger.
+//!
+//! A MAGIC record holds plain text plus style ranges, so it reads the same in a terminal, a file
+//! and a database.
+//!
+//! ```
+//! use magic_core::{ColorDepth, DefaultTheme, Level, Record, StyledText, Timestamp};
+//!
+//! let message = StyledText::parse("<red>Disk full</>");
+//! let line = Record::new("r-1", Timestamp::from_millis(0), Level::Error, message).to_json();
+//! assert!(line.contains(r#""message":"Disk full","styles":[[0,9,"red"]]"#));
+//!
+//! let record = Record::from_json(&line)?;
+//! let shown = record.message().to_ansi(ColorDepth::Ansi16, &DefaultTheme);
+//! assert_eq!(shown, "\x1b[31mDisk full\x1b[0m");
+//! # Ok::<(), magic_core::DecodeError>(())
+//! ```
+//!
+//! This crate does no I/O, starts no thread and reads no clock. A transport, format or plugin needs
+//! no other MagicLogger crate: it implements [`Transport`], [`ByteTransport`], [`BatchTransport`],
+//! [`Formatter`] or [`Plugin`].
+//!
+//! [`Record`], [`Styled`] and [`Value`] borrow where they can and copy when changed. Each has an
+//! `into_owned` that cuts it loose from what it borrows.
+
+mod formatter;
+mod json;
+mod level;
+mod list;
+mod plugin;
+mod record;
+mod style;
+mod timestamp;
+mod transport;
+mod value;
+mod visible;
+
+pub use formatter::{DocumentFormatter, Formatter};
+pub use json::{DecodeError, JSON_SCHEMA};
+pub use level::{Level, ParseLevelError};
+pub use plugin::{Admission, Candidate, Downstream, Plugin, Stage, Verdict};
+pub use record::{CallSite, Constants, ErrorInfo, Hole, OwnedRecord, Record, RecordId, Trace};
+pub use style::{
+    Appearance, Color, ColorDepth, DefaultTheme, Effect, MarkupError, ParseStyleError, Segment,
+    Style, StyleRange, Styled, StyledText, Theme,
+};
+pub use timestamp::Timestamp;
+#[cfg(feature = "protocol")]
+pub use transport::protocol;
+pub use transport::{
+    Batch, BatchLimits, BatchTransport, BoxFuture, ByteTransport, Chunk, Job, Outcome, Overlay,
+    PartialWrite, RecordMark, Seal, Transport, WriteMode,
+};
+pub use value::{Array, Field, Number, Object, Value};
+pub use visible::visible;
+
+/// Any error, as transports and formatters report it.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;

@@ -1,0 +1,162 @@
+//! The trait of extensions that see records before any transport does.
+
+use std::{borrow::Cow, fmt, time::Duration};
+
+use crate::{CallSite, Level, Object, OwnedRecord, Record, Timestamp, Trace, Value};
+
+/// Drops, changes, holds back or adds records. Every method has a default that does nothing.
+///
+/// Plugins run in the order they were added, those of [`Stage::Last`] after the rest, on the thread
+/// that logs and on many at once. If one panics over a record, that record is withheld. A logging
+/// call from inside a plugin to its own logger is ignored; use [`Downstream`].
+///
+/// ```
+/// use magic_core::{Downstream, Plugin, Record, Verdict};
+///
+/// struct HidePasswords;
+///
+/// impl Plugin for HidePasswords {
+///     fn process(&self, record: &mut Record<'_>, _: &mut dyn Downstream) -> Verdict {
+///         // Looking first keeps the records without a password free of allocation.
+///         if record.own_fields().get("password").is_some() {
+///             record.own_fields_mut().insert("password", "***");
+///         }
+///         Verdict::Keep
+///     }
+/// }
+/// ```
+pub trait Plugin: Send + Sync + 'static {
+    /// Where the plugin stands among the others. It is asked once.
+    fn stage(&self) -> Stage {
+        Stage::InOrder
+    }
+
+    /// Sees fields once, as they are added to a logger's context. The result is encoded and shared
+    /// by that logger's records, so [`Plugin::process`] need only read [`Record::own_fields`].
+    fn attach(&self, _context: &mut Object<'static>) {}
+
+    /// Decides on a record before its message and fields are formatted.
+    fn admit(&self, _candidate: &Candidate<'_>) -> Admission {
+        Admission::Admit
+    }
+
+    /// Changes or drops a record. What it emits goes out before the record does.
+    fn process(&self, _record: &mut Record<'_>, _downstream: &mut dyn Downstream) -> Verdict {
+        Verdict::Keep
+    }
+
+    /// Whether the finished record may go to the transport of that name.
+    fn allows(&self, _record: &Record<'_>, _transport: &str) -> bool {
+        true
+    }
+
+    /// The lowest level that [`Plugin::below_level`] wants to see. It is asked once.
+    fn lowest_level(&self) -> Option<Level> {
+        None
+    }
+
+    /// Sees a record that the logger's level keeps from the transports and from all other hooks.
+    fn below_level(&self, _record: &Record<'_>) {}
+
+    /// How often to call [`Plugin::tick`]. It is asked once.
+    fn tick_interval(&self) -> Option<Duration> {
+        None
+    }
+
+    /// Does periodic work, on a thread of the logger's.
+    fn tick(&self, _now: Timestamp, _downstream: &mut dyn Downstream) {}
+
+    /// Gives up what the plugin holds back, when the logger closes or the process exits.
+    fn drain(&self, _downstream: &mut dyn Downstream) {}
+}
+
+/// Where a [`Plugin`] stands among the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Stage {
+    /// In the order it was added.
+    InOrder,
+    /// After all of those, so that it sees whatever they add or emit. Redaction belongs here.
+    Last,
+}
+
+/// The answer of [`Plugin::admit`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Admission {
+    /// Go on with the record.
+    Admit,
+    /// Drop it as unwanted.
+    Filter,
+    /// Drop it as one too many.
+    RateLimit,
+}
+
+/// The answer of [`Plugin::process`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Pass the record on.
+    Keep,
+    /// Pass it no further.
+    Drop,
+}
+
+/// The plugins after the one at hand, and then the transports.
+pub trait Downstream {
+    /// A new record with an id, the present time, and the logger's service and metadata.
+    fn new_record(&self, level: Level) -> OwnedRecord;
+
+    /// Sends a record on. It is not checked against the level, or admitted again.
+    fn emit(&mut self, record: Record<'_>);
+}
+
+/// What is known of a record before anything is formatted.
+pub struct Candidate<'a> {
+    outline: &'a Record<'a>,
+    field: &'a dyn Fn(&str) -> Option<Value<'a>>,
+}
+
+impl<'a> Candidate<'a> {
+    /// A candidate from a record that still lacks its id, message, error and call fields, and a
+    /// function that formats one of those fields on demand.
+    pub fn new(outline: &'a Record<'a>, field: &'a dyn Fn(&str) -> Option<Value<'a>>) -> Self {
+        Self { outline, field }
+    }
+
+    /// The level.
+    pub fn level(&self) -> Level {
+        self.outline.level()
+    }
+
+    /// The time.
+    pub fn timestamp(&self) -> Timestamp {
+        self.outline.timestamp()
+    }
+
+    /// The tags.
+    pub fn tags(&self) -> &'a [Cow<'a, str>] {
+        self.outline.tags()
+    }
+
+    /// The place in the source.
+    pub fn call_site(&self) -> Option<&'a CallSite<'a>> {
+        self.outline.call_site()
+    }
+
+    /// The place in a distributed trace.
+    pub fn trace(&self) -> Option<&'a Trace<'a>> {
+        self.outline.trace()
+    }
+
+    /// The value under `key` in the context. Only this field is formatted for it.
+    pub fn field(&self, key: &str) -> Option<Value<'a>> {
+        (self.field)(key).or_else(|| self.outline.field(key).map(Value::as_borrowed))
+    }
+}
+
+impl fmt::Debug for Candidate<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Candidate").field("outline", self.outline).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,113 @@
+//! Looking up what style names mean.
+
+use super::{
+    Appearance,
+    descriptor::{Part, split_part},
+};
+
+/// The most dot-separated words in one theme name. It keeps resolving linear in the descriptor.
+const MAX_NAME_WORDS: usize = 8;
+
+/// Gives a look to the names that are not built in, such as `error.critical`.
+///
+/// A name that a theme leaves out gets its look from [`DefaultTheme`], or else none. A closure is a
+/// theme:
+///
+/// ```
+/// use magic_core::{Appearance, Color, Effect};
+///
+/// let brand = Appearance::new().with_foreground(Color::Rgb(255, 87, 51));
+/// let theme = |name: &str| (name == "custom.brand").then_some(brand);
+/// assert_eq!(Appearance::resolve("custom.brand.bold", &theme), brand.with_effect(Effect::Bold));
+/// ```
+pub trait Theme: Send + Sync {
+    /// The look of `name`, which may hold dots.
+    fn lookup(&self, name: &str) -> Option<Appearance>;
+
+    /// The look of a record's tag, where it differs from that of the name `log.tag`.
+    fn tag(&self, _tag: &str) -> Option<Appearance> {
+        None
+    }
+
+    /// Another theme to show a record with, chosen by one of its tags.
+    fn for_tag(&self, _tag: &str) -> Option<std::sync::Arc<dyn Theme>> {
+        None
+    }
+}
+
+impl<F: Fn(&str) -> Option<Appearance> + Send + Sync> Theme for F {
+    fn lookup(&self, name: &str) -> Option<Appearance> {
+        self(name)
+    }
+}
+
+/// The theme under all others. It keeps to the 16 colours that a terminal's user chooses, so it
+/// reads on a dark background and on a light one.
+///
+/// | Names | Used for |
+/// |---|---|
+/// | `success`, `info`, `warning`, `error`, `error.critical`, `highlight`, `muted`, `code`, `link` | messages |
+/// | `level.trace` to `level.fatal` | the level |
+/// | `log.time`, `log.service`, `log.tag`, `log.key`, `log.value`, `log.error`, `log.gutter` | the other parts of a line |
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DefaultTheme;
+
+impl Theme for DefaultTheme {
+    fn lookup(&self, name: &str) -> Option<Appearance> {
+        use super::{Color::Palette, Effect::*};
+        let plain = Appearance::new();
+        let [red, green, yellow, blue, magenta, cyan, bright_white] =
+            [1, 2, 3, 4, 5, 6, 15].map(|index| plain.with_foreground(Palette(index)));
+        Some(match name {
+            "success" | "level.info" => green,
+            "info" | "code" => cyan,
+            "warning" => yellow,
+            "error" | "log.error" => red,
+            "error.critical" => red.with_effect(Bold).with_effect(Underline),
+            "highlight" => plain.with_effect(Bold),
+            "link" => blue.with_effect(Underline),
+            "level.debug" => blue,
+            "level.warn" => yellow.with_effect(Bold),
+            "level.error" => red.with_effect(Bold),
+            "level.fatal" => bright_white.with_background(Palette(1)).with_effect(Bold),
+            "log.tag" => magenta,
+            "log.key" => plain.with_effect(Dim).with_effect(Italic),
+            "muted" | "level.trace" | "log.time" | "log.service" | "log.value" | "log.gutter" => {
+                plain.with_effect(Dim)
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl Appearance {
+    /// The look of a descriptor under `theme`.
+    ///
+    /// Parts apply from left to right. Where a part is not built in, the longest name that starts
+    /// there and that the theme knows applies; a part that starts no such name is skipped.
+    pub fn resolve(mut descriptor: &str, theme: &dyn Theme) -> Self {
+        let mut appearance = Self::new();
+        while !descriptor.is_empty() {
+            let (part, rest) = match split_part(descriptor) {
+                (Part::BuiltIn(part), rest) => (part, rest),
+                (Part::Other(_), rest) => longest_name(descriptor, theme)
+                    .or_else(|| longest_name(descriptor, &DefaultTheme))
+                    .unwrap_or((Self::new(), rest)),
+            };
+            (appearance, descriptor) = (appearance.under(part), rest);
+        }
+        appearance
+    }
+}
+
+/// The look of the longest name at the start of `descriptor`, and what follows that name.
+fn longest_name<'a>(descriptor: &'a str, theme: &dyn Theme) -> Option<(Appearance, &'a str)> {
+    let too_far = descriptor.match_indices('.').nth(MAX_NAME_WORDS - 1);
+    let mut name = too_far.map_or(descriptor, |(end, _)| &descriptor[..end]);
+    loop {
+        if let Some(appearance) = theme.lookup(name) {
+            return Some((appearance, descriptor.get(name.len() + 1..).unwrap_or_default()));
+        }
+        name = name.rsplit_once('.')?.0;
+    }
+}

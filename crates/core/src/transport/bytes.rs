@@ -1,0 +1,112 @@
+//! Transports that take formatted records in bulk.
+
+use std::{error::Error, fmt, sync::Arc};
+
+use crate::{BoxError, Chunk, Formatter};
+
+/// Slow work, such as compressing a finished file, that must not hold up writing.
+pub type Job = Box<dyn FnOnce() -> Result<(), BoxError> + Send>;
+
+/// A destination for bytes, such as a file. It gets whole formatted records, many at a time, from
+/// one thread at a time.
+pub trait ByteTransport: Send + 'static {
+    /// Writes the records, and keeps none in a buffer of its own.
+    ///
+    /// # Errors
+    ///
+    /// Says how many bytes got through. The records wholly within them count as delivered; the rest
+    /// count as lost, and are not sent again.
+    fn write(&mut self, chunk: Chunk<'_>) -> Result<(), PartialWrite>;
+
+    /// The format of the records, if it is not the canonical JSON line. It is asked once. The
+    /// transport writes the header and the footer, since it knows where its files start and end.
+    fn formatter(&self) -> Option<Arc<dyn Formatter>> {
+        None
+    }
+
+    /// When records are written. It is asked once.
+    fn write_mode(&self) -> WriteMode {
+        WriteMode::Buffered
+    }
+
+    /// Hands over slow work, to run on another thread. It is asked after each write, until it has
+    /// no more.
+    fn take_job(&mut self) -> Option<Job> {
+        None
+    }
+
+    /// Opens the destination afresh, as after its file was moved away.
+    ///
+    /// # Errors
+    ///
+    /// A failure goes to the diagnostics handler.
+    fn reopen(&mut self) -> Result<(), BoxError> {
+        Ok(())
+    }
+
+    /// Releases the destination, after the last write.
+    ///
+    /// # Errors
+    ///
+    /// A failure fails the logger's close.
+    fn close(&mut self) -> Result<(), BoxError> {
+        Ok(())
+    }
+}
+
+/// When a [`ByteTransport`] gets its records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WriteMode {
+    /// From a writer thread, within 50 ms.
+    Buffered,
+    /// Before the logging call returns.
+    Immediate,
+}
+
+/// A write that failed after some of its bytes, or none, got through.
+#[derive(Debug)]
+pub struct PartialWrite {
+    written_bytes: usize,
+    cause: BoxError,
+}
+
+impl PartialWrite {
+    /// A write that failed with `cause` after `written_bytes` of the chunk.
+    pub fn new(written_bytes: usize, cause: impl Into<BoxError>) -> Self {
+        Self { written_bytes, cause: cause.into() }
+    }
+
+    /// How many bytes of the chunk got through.
+    pub fn written_bytes(&self) -> usize {
+        self.written_bytes
+    }
+
+    /// Why the rest did not.
+    pub fn into_cause(self) -> BoxError {
+        self.cause
+    }
+}
+
+impl fmt::Display for PartialWrite {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the write failed after {} bytes", self.written_bytes)
+    }
+}
+
+impl Error for PartialWrite {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        Some(&*self.cause)
+    }
+}
+
+/// The last step before a [`ByteTransport`], such as a hash chain. It sees that transport's records
+/// one at a time, in their final bytes and order, after any were dropped for want of room.
+pub trait Seal: Send + 'static {
+    /// Appends the sealed form of `record`.
+    fn seal(&mut self, record: &[u8], out: &mut Vec<u8>);
+
+    /// Says that the last `count` sealed records were not written, so that a chain can go on from
+    /// the last that was.
+    fn rewind(&mut self, _count: usize) {}
+}
