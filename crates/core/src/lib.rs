@@ -27,6 +27,7 @@ mod formatter;
 mod json;
 mod level;
 mod list;
+mod literal;
 mod plugin;
 mod record;
 mod style;
@@ -38,6 +39,7 @@ mod visible;
 pub use formatter::{DocumentFormatter, Formatter};
 pub use json::{DecodeError, JSON_SCHEMA};
 pub use level::{Level, ParseLevelError};
+pub use literal::Literal;
 pub use plugin::{Admission, Candidate, Downstream, Plugin, Stage, Verdict};
 pub use record::{CallSite, Constants, ErrorInfo, Hole, OwnedRecord, Record, RecordId, Trace};
 pub use style::{

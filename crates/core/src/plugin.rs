@@ -118,7 +118,7 @@ pub struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    /// A candidate from a record that still lacks its id, message, error and call fields, and a
+    /// A candidate from a record that still lacks its message, error and call fields, and a
     /// function that formats one of those fields on demand.
     pub fn new(outline: &'a Record<'a>, field: &'a dyn Fn(&str) -> Option<Value<'a>>) -> Self {
         Self { outline, field }

@@ -57,7 +57,9 @@ impl Timestamp {
 impl From<SystemTime> for Timestamp {
     #[inline]
     fn from(time: SystemTime) -> Self {
-        let millis = |span: std::time::Duration| span.as_millis().try_into().unwrap_or(i64::MAX);
+        let millis = |span: std::time::Duration| {
+            span.as_secs().min(Self::MAX.0 as u64) as i64 * 1000 + i64::from(span.subsec_millis())
+        };
         Self::from_millis(match time.duration_since(UNIX_EPOCH) {
             Ok(after) => millis(after),
             Err(before) => -millis(before.duration()),

@@ -11,8 +11,8 @@ use super::{
     time::{read_millis, read_time},
 };
 use crate::{
-    ErrorInfo, Field, Level, Object, Record, RecordId, StyleRange, Styled, StyledText, Timestamp,
-    Trace, Value, style,
+    ErrorInfo, Field, Level, Object, Record, StyleRange, Styled, StyledText, Timestamp, Trace,
+    Value, style,
 };
 
 impl<'a> Record<'a> {
@@ -32,8 +32,7 @@ impl<'a> Record<'a> {
 
     /// Reads a parsed record, as [`Record::from_json`] does.
     ///
-    /// A record without an id gets one made from its content and its `position`, such as its line
-    /// number, so that the id is the same at each reading and differs between identical lines.
+    /// A record without an id gets one from [`Record::derive_id`], for its `position`.
     ///
     /// # Errors
     ///
@@ -65,8 +64,7 @@ impl<'a> Record<'a> {
             record.add_tag("success");
         }
         if record.id().is_empty() {
-            let id = RecordId::new(timestamp, fingerprint(&record.to_json(), position));
-            record.set_id(id.as_str().to_owned());
+            record.derive_id(position);
         }
         Ok(record)
     }
@@ -241,12 +239,4 @@ fn insert_beside<'a>(object: &mut Object<'a>, mut key: Cow<'a, str>, value: Valu
         key.to_mut().push('_');
     }
     object.insert(key, value);
-}
-
-/// FNV-1a. Stores keep the ids made from it, so it must never change.
-fn fingerprint(content: &str, position: u64) -> u64 {
-    let bytes = content.bytes().chain(position.to_le_bytes());
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    })
 }

@@ -6,13 +6,14 @@
 
 mod decode;
 mod parse;
-mod string;
+mod room;
 mod time;
 mod write;
 
 use std::{borrow::Cow, error::Error, fmt};
 
-pub(crate) use write::{write_field, write_metadata, write_names, write_value};
+pub(crate) use room::{Rest, Room, is_special};
+pub(crate) use write::{encode_origin, write_field};
 
 /// The JSON Schema (draft 2020-12) of a MAGIC v1 record.
 pub const JSON_SCHEMA: &str = include_str!("../../schema/magic-v1.schema.json");

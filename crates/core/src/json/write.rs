@@ -1,47 +1,12 @@
 //! Writing the canonical JSON line.
 
-use super::string::write_string;
-use crate::{Field, Object, Record, Styled, Value, style::Utf16Offsets};
+use super::room::{Rest, Room, append, is_plain};
+use crate::{Field, Number, Object, Record, Styled, Value, style::Utf16Offsets, value::NumberRepr};
 
 impl Record<'_> {
     /// Appends the canonical JSON line, its newline included.
     pub fn write_json(&self, out: &mut Vec<u8>) {
-        out.extend_from_slice(br#"{"id":"#);
-        write_string(self.id(), out);
-        out.extend_from_slice(br#","timestamp":"#);
-        write_integer(self.timestamp().as_millis(), out);
-        out.extend_from_slice(br#","schemaVersion":"v1","level":""#);
-        out.extend_from_slice(self.level().as_str().as_bytes());
-        out.extend_from_slice(br#"","message":"#);
-        write_string(self.message().text(), out);
-        write_styles(self.message(), out);
-        match self.constants() {
-            Some(constants) => out.extend_from_slice(constants.names_json()),
-            None => write_names(self, out),
-        }
-        if !self.tags().is_empty() {
-            out.extend_from_slice(br#","tags":["#);
-            for tag in self.tags() {
-                write_string(tag, out);
-                out.push(b',');
-            }
-            close(b']', out);
-        }
-        write_context(self, out);
-        if let Some(error) = self.error() {
-            write_object_member(br#","error":"#, error.members(), out);
-        }
-        match self.constants() {
-            Some(constants) => out.extend_from_slice(constants.metadata_json()),
-            None => write_metadata(self, out),
-        }
-        if let Some(trace) = self.trace() {
-            write_object_member(br#","trace":"#, trace.members(), out);
-        }
-        out.push(b',');
-        self.extra().for_each(|field| write_field(field, out));
-        close(b'}', out);
-        out.push(b'\n');
+        append(out, |room| record(room, self));
     }
 
     /// The canonical JSON line, its newline included.
@@ -52,112 +17,164 @@ impl Record<'_> {
     }
 }
 
-fn write_styles(message: &Styled<'_>, out: &mut Vec<u8>) {
-    if message.ranges().is_empty() {
-        return;
+impl Value<'_> {
+    /// Appends the value as compact JSON.
+    pub fn write_json(&self, out: &mut Vec<u8>) {
+        append(out, |room| value(room, self));
     }
-    let offsets = Utf16Offsets::new(message);
-    out.extend_from_slice(br#","styles":["#);
-    for range in message.ranges() {
-        out.push(b'[');
-        for offset in [range.start(), range.end()] {
-            write_integer(offsets.of(offset), out);
-            out.push(b',');
-        }
-        write_string(range.descriptor(), out);
-        out.extend_from_slice(b"],");
-    }
-    close(b']', out);
 }
 
-fn write_context(record: &Record<'_>, out: &mut Vec<u8>) {
+/// The members that [`Constants`](crate::Constants) hold, each after a comma: the logger id, service
+/// and environment, and then the metadata.
+pub(crate) fn encode_origin(model: &Record<'_>) -> (Vec<u8>, Vec<u8>) {
+    let (mut names_json, mut metadata_json) = (Vec::new(), Vec::new());
+    append(&mut names_json, |room| names(room, model));
+    append(&mut metadata_json, |room| metadata(room, model));
+    (names_json, metadata_json)
+}
+
+/// Appends `"key":value`.
+pub(crate) fn write_field(field: &Field<'_>, out: &mut Vec<u8>) {
+    append(out, |room| fields(room, std::slice::from_ref(field)));
+}
+
+#[inline(always)]
+fn record<'a>(room: Room<'a>, record: &Record<'_>) -> Rest<'a> {
+    let mut room = match record.stamped_id() {
+        Some(id) => {
+            let (text, millis_length, length) = id.spelling();
+            let room = room.bytes(br#"{"id":""#)?.prefix(text, length)?;
+            room.bytes(br#"","timestamp":"#)?.prefix(text, millis_length)?
+        }
+        None => {
+            let room = room.bytes(br#"{"id":"#)?.string(record.id())?;
+            room.bytes(br#","timestamp":"#)?.integer(record.timestamp().as_millis())?
+        }
+    };
+    room = room.bytes(br#","schemaVersion":"v1","level":""#)?;
+    room = room.bytes(record.level().as_str().as_bytes())?;
+    room = message(room.bytes(br#"","message":"#)?, record.message())?;
+    room = match record.constants() {
+        Some(constants) => room.bytes(constants.names_json())?,
+        None => names(room, record)?,
+    };
+    if !record.tags().is_empty() {
+        room = room
+            .bytes(br#","tags":["#)?
+            .list(record.tags(), |room, tag| room.string(tag))?
+            .bytes(b"]")?;
+    }
+    room = context(room, record)?;
+    if let Some(error) = record.error() {
+        room = object_member(room, br#","error":"#, error.members())?;
+    }
+    room = match record.constants() {
+        Some(constants) => room.bytes(constants.metadata_json())?,
+        None => metadata(room, record)?,
+    };
+    if let Some(trace) = record.trace() {
+        room = object_member(room, br#","trace":"#, trace.members())?;
+    }
+    for field in record.extra() {
+        room = fields(room.bytes(b",")?, std::slice::from_ref(field))?;
+    }
+    room.bytes(b"}\n")
+}
+
+#[inline(always)]
+fn message<'a>(room: Room<'a>, message: &Styled<'_>) -> Rest<'a> {
+    if is_plain(message.text()) {
+        styles(room.plain_string(message.text())?, message, |offset| offset)
+    } else {
+        escaped_message(room, message)
+    }
+}
+
+#[inline(never)]
+fn escaped_message<'a>(room: Room<'a>, message: &Styled<'_>) -> Rest<'a> {
+    let offsets = Utf16Offsets::new(message);
+    styles(room.escaped_string(message.text())?, message, |offset| offsets.of(offset))
+}
+
+#[inline(always)]
+fn styles<'a>(room: Room<'a>, message: &Styled<'_>, in_utf16: impl Fn(usize) -> usize) -> Rest<'a> {
+    if message.ranges().is_empty() {
+        return Some(room);
+    }
+    let room = room.bytes(br#","styles":["#)?.list(message.ranges(), |room, range| {
+        let room = room.bytes(b"[")?.integer(in_utf16(range.start()))?;
+        let room = room.bytes(b",")?.integer(in_utf16(range.end()))?;
+        room.bytes(b",")?.name(range.name())?.bytes(b"]")
+    })?;
+    room.bytes(b"]")
+}
+
+#[inline(always)]
+fn context<'a>(room: Room<'a>, record: &Record<'_>) -> Rest<'a> {
     let own = record.own_fields();
     let constants = record.constants().filter(|constants| !constants.context().is_empty());
     if own.is_empty() && constants.is_none() {
-        return;
+        return Some(room);
     }
-    out.extend_from_slice(br#","context":{"#);
+    let mut room = room.bytes(br#","context":{"#)?;
     if let Some(constants) = constants {
-        for (field, json) in constants.encoded_context() {
-            if own.get(field.key()).is_none() {
-                out.extend_from_slice(json);
-            }
-        }
+        room = constants.write_context_before(own, room)?;
     }
-    own.iter().for_each(|field| write_field(field, out));
-    close(b'}', out);
+    fields(room, own.iter().as_slice())?.bytes(b"}")
 }
 
-/// Appends the members `loggerId`, `service` and `environment`, each after a comma.
-pub(crate) fn write_names(record: &Record<'_>, out: &mut Vec<u8>) {
+fn names<'a>(mut room: Room<'a>, record: &Record<'_>) -> Rest<'a> {
     for (opening, name) in [
         (r#","loggerId":"#, record.logger_id()),
         (r#","service":"#, record.service()),
         (r#","environment":"#, record.environment()),
     ] {
         if let Some(name) = name {
-            out.extend_from_slice(opening.as_bytes());
-            write_string(name, out);
+            room = room.bytes(opening.as_bytes())?.string(name)?;
         }
     }
+    Some(room)
 }
 
-/// Appends the member `metadata` after a comma.
-pub(crate) fn write_metadata(record: &Record<'_>, out: &mut Vec<u8>) {
-    write_object_member(br#","metadata":"#, record.metadata(), out);
+fn metadata<'a>(room: Room<'a>, record: &Record<'_>) -> Rest<'a> {
+    object_member(room, br#","metadata":"#, record.metadata())
 }
 
-fn write_object_member(opening: &[u8], object: &Object<'_>, out: &mut Vec<u8>) {
-    if !object.is_empty() {
-        out.extend_from_slice(opening);
-        write_object(object, out);
-    }
+fn object_member<'a>(room: Room<'a>, opening: &[u8], members: &Object<'_>) -> Rest<'a> {
+    if members.is_empty() { Some(room) } else { object(room.bytes(opening)?, members) }
 }
 
-/// Appends `"key":value,`.
-#[inline]
-pub(crate) fn write_field(field: &Field<'_>, out: &mut Vec<u8>) {
-    write_string(field.key(), out);
-    out.push(b':');
-    write_value(field.value(), out);
-    out.push(b',');
+fn fields<'a>(room: Room<'a>, fields: &[Field<'_>]) -> Rest<'a> {
+    room.list(fields, |room, field| value(room.name(field.name())?.bytes(b":")?, field.value()))
 }
 
-pub(crate) fn write_value(value: &Value<'_>, out: &mut Vec<u8>) {
+#[inline(always)]
+fn value<'a>(room: Room<'a>, value: &Value<'_>) -> Rest<'a> {
     match value {
-        Value::Null => out.extend_from_slice(b"null"),
-        Value::Bool(true) => out.extend_from_slice(b"true"),
-        Value::Bool(false) => out.extend_from_slice(b"false"),
-        Value::Number(number) => number.with_text(|text| out.extend_from_slice(text.as_bytes())),
-        Value::String(text) => write_string(text, out),
-        Value::Array(items) => {
-            out.push(b'[');
-            for item in items.iter() {
-                write_value(item, out);
-                out.push(b',');
-            }
-            close(b']', out);
+        Value::Null => room.bytes(b"null"),
+        Value::Bool(flag) => {
+            room.prefix(if *flag { b"true    " } else { b"false   " }, 5 - usize::from(*flag))
         }
-        Value::Object(object) => write_object(object, out),
+        Value::Number(Number(NumberRepr::Signed(integer))) => room.integer(*integer),
+        Value::Number(Number(NumberRepr::Unsigned(integer))) => room.integer(*integer),
+        Value::Number(other) => number(room, other),
+        Value::String(text) => room.string(text),
+        Value::Array(items) => array(room, items),
+        Value::Object(members) => object(room, members),
     }
 }
 
-fn write_object(object: &Object<'_>, out: &mut Vec<u8>) {
-    out.push(b'{');
-    object.iter().for_each(|field| write_field(field, out));
-    close(b'}', out);
+#[inline(never)]
+fn number<'a>(room: Room<'a>, number: &Number<'_>) -> Rest<'a> {
+    number.with_text(|text| room.bytes(text.as_bytes()))
 }
 
-#[inline]
-fn write_integer(value: impl itoa::Integer, out: &mut Vec<u8>) {
-    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+#[inline(never)]
+fn array<'a>(room: Room<'a>, items: &[Value<'_>]) -> Rest<'a> {
+    room.bytes(b"[")?.list(items, value)?.bytes(b"]")
 }
 
-/// Ends a list whose items were each written with a comma after them.
-#[inline]
-fn close(bracket: u8, out: &mut Vec<u8>) {
-    match out.last_mut() {
-        Some(last @ b',') => *last = bracket,
-        _ => out.push(bracket),
-    }
+#[inline(never)]
+fn object<'a>(room: Room<'a>, members: &Object<'_>) -> Rest<'a> {
+    fields(room.bytes(b"{")?, members.iter().as_slice())?.bytes(b"}")
 }

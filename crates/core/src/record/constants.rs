@@ -2,7 +2,11 @@
 
 use std::{borrow::Cow, sync::Arc};
 
-use crate::{Field, Object, Record, json, value::own};
+use crate::{
+    Object, Record,
+    json::{self, Rest, Room},
+    value::own,
+};
 
 /// A logger's id, service, environment, metadata and context, with their JSON made in advance.
 ///
@@ -14,6 +18,7 @@ pub struct Constants {
     /// Each field of `context` as `"key":value,`.
     context_json: Vec<u8>,
     field_ends: Vec<usize>,
+    key_bits: u64,
 }
 
 #[derive(Debug)]
@@ -26,9 +31,7 @@ struct EncodedOrigin {
 impl Constants {
     /// Takes those members from `model`, and ignores the rest of it.
     pub fn of(model: &Record<'_>) -> Self {
-        let (mut names_json, mut metadata_json) = (Vec::new(), Vec::new());
-        json::write_names(model, &mut names_json);
-        json::write_metadata(model, &mut metadata_json);
+        let (names_json, metadata_json) = json::encode_origin(model);
         let members = model.origin().clone().into_owned();
         let origin = Arc::new(EncodedOrigin { members, names_json, metadata_json });
         Self::encode(origin, model.context().cloned().collect::<Object<'_>>().into_owned())
@@ -49,10 +52,11 @@ impl Constants {
         let mut context_json = Vec::new();
         let encode_field = |field| {
             json::write_field(field, &mut context_json);
+            context_json.push(b',');
             context_json.len()
         };
         let field_ends = context.iter().map(encode_field).collect();
-        Self { origin, context, context_json, field_ends }
+        Self { origin, key_bits: context.key_bits(), context, context_json, field_ends }
     }
 
     pub(super) fn origin(&self) -> &Origin<'static> {
@@ -71,12 +75,26 @@ impl Constants {
         self.names_json().len() + self.metadata_json().len() + self.context_json.len()
     }
 
-    /// Each field of the context with its JSON.
-    pub(crate) fn encoded_context(&self) -> impl Iterator<Item = (&Field<'static>, &[u8])> {
+    /// Writes the fields of the context that `own` does not replace, and a comma if those follow.
+    #[inline]
+    pub(crate) fn write_context_before<'a>(
+        &self,
+        own: &Object<'_>,
+        mut room: Room<'a>,
+    ) -> Rest<'a> {
+        if self.key_bits & own.key_bits() == 0 {
+            return room.bytes(
+                &self.context_json[..self.context_json.len() - usize::from(own.is_empty())],
+            );
+        }
         let mut start = 0;
-        self.context.iter().zip(&self.field_ends).map(move |(field, &end)| {
-            (field, &self.context_json[std::mem::replace(&mut start, end)..end])
-        })
+        for (field, &end) in self.context.iter().zip(&self.field_ends) {
+            if own.get(field.key()).is_none() {
+                room = room.bytes(&self.context_json[start..end])?;
+            }
+            start = end;
+        }
+        Some(room)
     }
 }
 

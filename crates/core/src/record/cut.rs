@@ -92,7 +92,7 @@ impl Record<'_> {
         let styles = self.message.ranges().iter();
         FRAME_BYTES
             + shared
-            + text_bound(&self.id)
+            + if self.stamped_id().is_some() { ITEM_BYTES } else { text_bound(self.id()) }
             + text_bound(self.message.text())
             + styles.map(|range| text_bound(range.descriptor())).sum::<usize>()
             + self.tags.iter().map(|tag| text_bound(tag)).sum::<usize>()

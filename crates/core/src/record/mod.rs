@@ -14,6 +14,7 @@ pub use call_site::{CallSite, Hole};
 pub use constants::Constants;
 use constants::Origin;
 pub use error_info::ErrorInfo;
+use id::Id;
 pub use id::RecordId;
 pub use trace::Trace;
 
@@ -29,7 +30,7 @@ pub type OwnedRecord = Record<'static>;
 /// makes one that can be kept.
 #[derive(Clone, Debug)]
 pub struct Record<'a> {
-    id: Cow<'a, str>,
+    id: Id<'a>,
     timestamp: Timestamp,
     level: Level,
     message: Styled<'a>,
@@ -55,7 +56,7 @@ impl<'a> Record<'a> {
         message: impl Into<Styled<'a>>,
     ) -> Self {
         Self {
-            id: id.into(),
+            id: Id::Text(id.into()),
             timestamp,
             level,
             message: message.into(),
@@ -74,12 +75,15 @@ impl<'a> Record<'a> {
     /// The id, by which stores drop duplicates.
     #[inline]
     pub fn id(&self) -> &str {
-        &self.id
+        match &self.id {
+            Id::Made(id) => id.as_str(),
+            Id::Text(text) => text,
+        }
     }
 
     /// Replaces the id.
     pub fn set_id(&mut self, id: impl Into<Cow<'a, str>>) {
-        self.id = id.into();
+        self.id = Id::Text(id.into());
     }
 
     /// When it happened.
@@ -111,6 +115,7 @@ impl<'a> Record<'a> {
     }
 
     /// Replaces the message, and forgets its holes.
+    #[inline]
     pub fn set_message(&mut self, message: impl Into<Styled<'a>>) {
         self.message = message.into();
         self.holes = List::default();
@@ -287,7 +292,7 @@ impl<'a> Record<'a> {
     pub fn into_owned(mut self) -> OwnedRecord {
         self.detach();
         Record {
-            id: own(self.id),
+            id: Id::Text(self.id().to_owned().into()),
             timestamp: self.timestamp,
             level: self.level,
             message: self.message.into_owned(),
@@ -329,7 +334,7 @@ impl<'a> Record<'a> {
 /// Compares what is stored, so holes and call sites do not count.
 impl PartialEq for Record<'_> {
     fn eq(&self, other: &Self) -> bool {
-        (&self.id, self.timestamp, self.level) == (&other.id, other.timestamp, other.level)
+        (self.id(), self.timestamp, self.level) == (other.id(), other.timestamp, other.level)
             && (&self.message, &self.tags) == (&other.message, &other.tags)
             && (&self.error, &self.trace) == (&other.error, &other.trace)
             && self.origin() == other.origin()

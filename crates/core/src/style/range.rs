@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, cmp::Reverse, ops::Range};
 
-use crate::{list::retain_in_place, value::own};
+use crate::{Literal, list::retain_in_place, literal::Name};
 
 /// A descriptor, such as `red.bold`, on a span of text.
 ///
@@ -11,14 +11,20 @@ use crate::{list::retain_in_place, value::own};
 pub struct StyleRange<'a> {
     pub(super) start: usize,
     pub(super) end: usize,
-    pub(super) descriptor: Cow<'a, str>,
+    pub(super) descriptor: Name<'a>,
 }
 
 impl<'a> StyleRange<'a> {
     /// The style `descriptor` on the bytes `range`.
     #[inline]
     pub fn new(range: Range<usize>, descriptor: impl Into<Cow<'a, str>>) -> Self {
-        Self { start: range.start, end: range.end, descriptor: descriptor.into() }
+        Self { start: range.start, end: range.end, descriptor: Name::Text(descriptor.into()) }
+    }
+
+    /// The same as [`StyleRange::new`], for a descriptor that is known at compile time.
+    #[inline]
+    pub fn literal(range: Range<usize>, descriptor: &'static Literal) -> Self {
+        Self { start: range.start, end: range.end, descriptor: Name::Literal(descriptor) }
     }
 
     /// The first byte.
@@ -39,8 +45,13 @@ impl<'a> StyleRange<'a> {
         &self.descriptor
     }
 
+    #[inline]
+    pub(crate) fn name(&self) -> &Name<'a> {
+        &self.descriptor
+    }
+
     pub(super) fn into_owned(self) -> StyleRange<'static> {
-        StyleRange { start: self.start, end: self.end, descriptor: own(self.descriptor) }
+        StyleRange { start: self.start, end: self.end, descriptor: self.descriptor.into_owned() }
     }
 
     /// Sorts by start, outer first.
@@ -54,13 +65,24 @@ impl<'a> StyleRange<'a> {
 /// how many there are.
 #[inline]
 pub(super) fn normalize(text: &str, ranges: &mut [StyleRange<'_>]) -> usize {
+    let fits = |range: &StyleRange<'_>| {
+        !range.descriptor.is_empty()
+            && text.get(range.start..range.end).is_some_and(|part| !part.is_empty())
+    };
+    if ranges.iter().all(fits) && ranges.is_sorted_by_key(StyleRange::order) {
+        ranges.len()
+    } else {
+        repair(text, ranges)
+    }
+}
+
+#[inline(never)]
+fn repair(text: &str, ranges: &mut [StyleRange<'_>]) -> usize {
     let kept = retain_in_place(ranges, |range| {
         Range { start: range.start, end: range.end } = snap(text, range.start..range.end);
         range.start < range.end && !range.descriptor.is_empty()
     });
-    if !ranges[..kept].is_sorted_by_key(StyleRange::order) {
-        ranges[..kept].sort_by_key(StyleRange::order);
-    }
+    ranges[..kept].sort_by_key(StyleRange::order);
     kept
 }
 

@@ -94,8 +94,8 @@ impl<'a> Styled<'a> {
         let (tail, offset) = (text.into(), self.text.len());
         self.text.to_mut().push_str(&tail.text);
         for range in tail.ranges.into_vec() {
-            let shifted = range.start + offset..range.end + offset;
-            self.ranges.to_mut().push(StyleRange::new(shifted, own(range.descriptor)));
+            let (start, end) = (range.start + offset, range.end + offset);
+            self.ranges.to_mut().push(StyleRange { start, end, ..range.into_owned() });
         }
     }
 

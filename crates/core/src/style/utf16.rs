@@ -7,19 +7,14 @@ const FEW_RANGES: usize = 16;
 
 /// Gives the UTF-16 offsets of a text's range boundaries.
 pub(crate) enum Utf16Offsets<'a> {
-    Ascii,
     Counted(&'a [u8]),
     /// Each boundary in bytes and in code units, sorted.
     Table(Vec<(usize, usize)>),
 }
 
 impl<'a> Utf16Offsets<'a> {
-    #[inline]
     pub(crate) fn new(styled: &'a Styled<'_>) -> Self {
         let bytes = styled.text().as_bytes();
-        if bytes.is_ascii() {
-            return Self::Ascii;
-        }
         if styled.ranges().len() <= FEW_RANGES {
             return Self::Counted(bytes);
         }
@@ -35,10 +30,8 @@ impl<'a> Utf16Offsets<'a> {
         Self::Table(table)
     }
 
-    #[inline]
     pub(crate) fn of(&self, boundary: usize) -> usize {
         match self {
-            Self::Ascii => boundary,
             Self::Counted(bytes) => code_units(&bytes[..boundary]),
             Self::Table(table) => table[table.partition_point(|entry| entry.0 < boundary)].1,
         }

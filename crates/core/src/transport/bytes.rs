@@ -29,6 +29,14 @@ pub trait ByteTransport: Send + 'static {
         WriteMode::Buffered
     }
 
+    /// The most bytes for one write, though a larger record goes whole. It is asked once.
+    ///
+    /// Only a finished write counts as progress, so a destination that may be slow, such as a pipe,
+    /// wants small ones, or it is taken to be stalled. The default is 64 KiB.
+    fn max_write_bytes(&self) -> usize {
+        64 << 10
+    }
+
     /// Hands over slow work, to run on another thread. It is asked after each write, until it has
     /// no more.
     fn take_job(&mut self) -> Option<Job> {

@@ -10,7 +10,7 @@ pub use number::Number;
 pub(crate) use number::Repr as NumberRepr;
 pub use object::{Field, Object};
 
-use crate::{json, list::List};
+use crate::list::List;
 
 /// A JSON value that borrows what it can.
 ///
@@ -72,11 +72,6 @@ impl<'a> Value<'a> {
             Self::Array(array) => Value::Array(Array(array.0.map_owned(Value::into_owned))),
             Self::Object(object) => Value::Object(object.into_owned()),
         }
-    }
-
-    /// Appends the value as compact JSON.
-    pub fn write_json(&self, out: &mut Vec<u8>) {
-        json::write_value(self, out);
     }
 }
 

@@ -2,8 +2,12 @@
 
 use std::{borrow::Cow, collections::HashMap, fmt, slice};
 
-use super::{Value, own};
-use crate::list::{List, retain_in_place};
+use super::Value;
+use crate::{
+    Literal,
+    list::{List, retain_in_place},
+    literal::Name,
+};
 
 /// Up to this many fields, comparing each pair of keys is cheaper than hashing them.
 const FEW_FIELDS: usize = 32;
@@ -30,7 +34,7 @@ impl<'a> Object<'a> {
     /// The value under `key`.
     #[inline]
     pub fn get(&self, key: &str) -> Option<&Value<'a>> {
-        self.iter().find(|field| field.key == key).map(Field::value)
+        self.iter().find(|field| field.key() == key).map(Field::value)
     }
 
     /// The fields, in order.
@@ -63,7 +67,7 @@ impl<'a> Object<'a> {
 
     /// Takes out the value under `key`. Nothing is copied if there is none.
     pub fn remove(&mut self, key: &str) -> Option<Value<'a>> {
-        let index = self.iter().position(|field| field.key == key)?;
+        let index = self.iter().position(|field| field.key() == key)?;
         Some(self.0.to_mut().remove(index).value)
     }
 
@@ -83,18 +87,38 @@ impl<'a> Object<'a> {
         Object(List::Borrowed(&self.0))
     }
 
+    /// Objects that share none of these bits share no key.
+    #[inline]
+    pub(crate) fn key_bits(&self) -> u64 {
+        self.iter().fold(0, |bits, field| bits | field.key.bit())
+    }
+
     /// Copies whatever is borrowed.
     pub fn into_owned(self) -> Object<'static> {
-        Object(self.0.map_owned(|field| Field::new(own(field.key), field.value.into_owned())))
+        Object(self.0.map_owned(|field| Field {
+            key: field.key.into_owned(),
+            value: field.value.into_owned(),
+        }))
     }
+}
+
+#[inline]
+fn have_distinct_bits(fields: &[Field<'_>]) -> bool {
+    let mut bits = fields.iter().map(|field| field.key.bit());
+    bits.try_fold(0, |seen, bit| (seen & bit == 0).then_some(seen | bit)).is_some()
 }
 
 /// Moves the fields that no later one replaces to the front, and returns how many there are.
 #[inline]
 fn keep_last_of_each_key(fields: &mut [Field<'_>]) -> usize {
-    if fields.len() > FEW_FIELDS {
-        return keep_last_by_hashing(fields);
+    match fields.len() {
+        count if have_distinct_bits(fields) => count,
+        ..=FEW_FIELDS => keep_last_by_comparing(fields),
+        _ => keep_last_by_hashing(fields),
     }
+}
+
+fn keep_last_by_comparing(fields: &mut [Field<'_>]) -> usize {
     let mut replaced = 0u32;
     for (index, field) in fields.iter().enumerate() {
         let comes_again = fields[index + 1..].iter().any(|later| later.key == field.key);
@@ -165,7 +189,7 @@ impl fmt::Debug for Object<'_> {
 /// A key and its value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field<'a> {
-    key: Cow<'a, str>,
+    key: Name<'a>,
     value: Value<'a>,
 }
 
@@ -173,7 +197,13 @@ impl<'a> Field<'a> {
     /// The field `key` with `value`.
     #[inline]
     pub fn new(key: impl Into<Cow<'a, str>>, value: impl Into<Value<'a>>) -> Self {
-        Self { key: key.into(), value: value.into() }
+        Self { key: Name::Text(key.into()), value: value.into() }
+    }
+
+    /// The same as [`Field::new`], for a key that is known at compile time.
+    #[inline]
+    pub fn literal(key: &'static Literal, value: impl Into<Value<'a>>) -> Self {
+        Self { key: Name::Literal(key), value: value.into() }
     }
 
     /// The key.
@@ -188,8 +218,13 @@ impl<'a> Field<'a> {
         &self.value
     }
 
+    #[inline]
+    pub(crate) fn name(&self) -> &Name<'a> {
+        &self.key
+    }
+
     /// The key and the value.
     pub fn into_parts(self) -> (Cow<'a, str>, Value<'a>) {
-        (self.key, self.value)
+        (self.key.into_text(), self.value)
     }
 }

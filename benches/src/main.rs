@@ -1,0 +1,51 @@
+//! Runs one workload through MagicLogger and its peers, and checks the targets.
+//!
+//! Each trial is a process of its own, so that its peak memory is its own too.
+
+#![allow(clippy::print_stdout, clippy::print_stderr, reason = "the output is the point")]
+
+mod allocations;
+mod contenders;
+mod report;
+mod trial;
+
+use std::{env, process::ExitCode};
+
+use anyhow::{Result, bail};
+
+use crate::{
+    contenders::Contender,
+    report::Row,
+    trial::{Measure, Trial},
+};
+
+const ROUNDS: usize = 5;
+
+fn main() -> Result<ExitCode> {
+    let arguments = Vec::from_iter(env::args().skip(1));
+    match arguments.split_first() {
+        None => compare(),
+        Some((first, rest)) if first == "trial" => {
+            Trial::parse(rest)?.run_here().map(|()| ExitCode::SUCCESS)
+        }
+        Some(_) => bail!("run this without arguments, or as `trial CONTENDER THREADS MEASURE`"),
+    }
+}
+
+fn compare() -> Result<ExitCode> {
+    let mut rows = Contender::ALL.map(Row::new);
+    for round in 1..=ROUNDS {
+        eprintln!("round {round} of {ROUNDS}");
+        // The loggers take turns, so that a slow spell of the machine falls on all alike.
+        for (threads, measure) in [(1, Measure::Rate), (2, Measure::Rate), (1, Measure::Latency)] {
+            for row in &mut rows {
+                row.run(threads, measure)?;
+            }
+        }
+    }
+    for row in &mut rows {
+        row.run(1, Measure::Allocations)?;
+    }
+    report::print_table(&rows);
+    Ok(if report::check_targets(&rows) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

@@ -1,0 +1,84 @@
+//! Reading the files that a command was given.
+
+use std::{
+    fs::File,
+    io::{self, IsTerminal, Read},
+    path::{Path, PathBuf},
+};
+
+use magic_reader::{Line, Reader};
+
+use crate::report::Report;
+
+/// What a command does with its input.
+pub(crate) trait Consumer {
+    fn line(&mut self, line: Line<'_>);
+
+    /// Shows all that it holds, because the input may now be slow or a message is about to appear.
+    /// A failure ends the command.
+    fn flush(&mut self) -> io::Result<()>;
+}
+
+/// Passes every line of `files` to `consumer`. What cannot be read is reported, and passed over.
+pub(crate) fn read(
+    files: &[PathBuf],
+    max_line_bytes: usize,
+    consumer: &mut impl Consumer,
+    report: &mut Report,
+) -> io::Result<()> {
+    let standard_input = [PathBuf::from("-")];
+    if files.is_empty() && io::stdin().is_terminal() {
+        report.note("reading standard input; name a file, or see --help");
+    }
+    for path in if files.is_empty() { &standard_input } else { files } {
+        match open(path) {
+            Ok((name, input)) => read_one(
+                &name,
+                Reader::new(input).max_line_bytes(max_line_bytes),
+                consumer,
+                report,
+            )?,
+            Err(error) => report.shortfall(format_args!("cannot open {}: {error}", path.display())),
+        }
+    }
+    Ok(())
+}
+
+fn open(path: &Path) -> io::Result<(String, Box<dyn Read>)> {
+    if path == "-" {
+        Ok(("standard input".into(), Box::new(io::stdin().lock())))
+    } else if path.is_dir() {
+        Err(io::Error::other("it is a folder; name the files in it"))
+    } else {
+        Ok((path.display().to_string(), Box::new(File::open(path)?)))
+    }
+}
+
+fn read_one(
+    name: &str,
+    mut reader: Reader<impl Read>,
+    consumer: &mut impl Consumer,
+    report: &mut Report,
+) -> io::Result<()> {
+    loop {
+        if !reader.has_line_ready() {
+            consumer.flush()?;
+        }
+        match reader.read_line() {
+            Ok(Some(line)) => consumer.line(line),
+            Ok(None) => break,
+            Err(error) => {
+                consumer.flush()?;
+                report.shortfall(format_args!("{name}: {error}"));
+            }
+        }
+    }
+    consumer.flush()?;
+    if let Some(line) = reader.first_line_not_utf8() {
+        report.note(format_args!(
+            "{name}: line {line} is not UTF-8, so such lines were read as Windows-1252 where they \
+             could be; if that is wrong, convert the file to UTF-8"
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,35 @@
+//! What goes to standard error, and the exit status.
+
+use std::{fmt::Display, io, process::ExitCode};
+
+use magic_core::visible;
+use magic_transport_console::Stream;
+
+#[derive(Default)]
+pub(crate) struct Report {
+    fell_short: bool,
+}
+
+impl Report {
+    /// Tells of something that leaves the result whole.
+    pub(crate) fn note(&self, message: impl Display) {
+        // With standard error broken there is no one left to tell.
+        _ = Stream::Stderr
+            .write(format!("magiclog: {}\n", visible(&message.to_string())).as_bytes());
+    }
+
+    /// Tells of something that is missing from the result.
+    pub(crate) fn shortfall(&mut self, message: impl Display) {
+        self.fell_short = true;
+        self.note(message);
+    }
+
+    /// A reader that has seen enough, such as `head`, is no failure.
+    pub(crate) fn finish(mut self, written: io::Result<()>) -> ExitCode {
+        if let Some(error) = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
+        {
+            self.shortfall(format_args!("cannot write the output: {error}"));
+        }
+        ExitCode::from(u8::from(self.fell_short))
+    }
+}

@@ -1,0 +1,113 @@
+//! A transport of any shape, with its delivery settings.
+
+use std::{fmt, time::Duration};
+
+use magic_core::{BatchTransport, ByteTransport, Seal, Transport};
+
+/// A transport with the settings of its queue. A bare transport gets the defaults.
+///
+/// | Setting | Default | Applies to |
+/// |---|---|---|
+/// | [`max_queue_bytes`](Self::max_queue_bytes) | 4 MiB | byte and batch transports |
+/// | [`max_queue_records`](Self::max_queue_records) | 65,536 | byte and batch transports |
+/// | [`stall_timeout`](Self::stall_timeout) | 1 s for bytes, zero for batches | byte and batch transports |
+pub struct Destination {
+    pub(crate) shape: Shape,
+    pub(crate) max_queue_bytes: usize,
+    pub(crate) max_queue_records: usize,
+    pub(crate) stall_timeout: Duration,
+}
+
+pub(crate) enum Shape {
+    Direct(Box<dyn Transport>),
+    Bytes(Box<dyn ByteTransport>, Option<Box<dyn Seal>>),
+    Batch(Box<dyn BatchTransport>),
+}
+
+impl Destination {
+    /// A transport with the default settings.
+    pub fn new<Kind>(transport: impl IntoDestination<Kind>) -> Self {
+        transport.into_destination()
+    }
+
+    /// A byte transport whose records pass `seal` just before they are written.
+    pub fn sealed(transport: impl ByteTransport, seal: impl Seal) -> Self {
+        Self::of(Shape::Bytes(Box::new(transport), Some(Box::new(seal))))
+    }
+
+    /// The most formatted bytes that may wait. A larger record is taken when nothing else waits.
+    /// The queue is a pair of buffers, so it can take twice this in memory.
+    #[must_use]
+    pub fn max_queue_bytes(self, max_queue_bytes: usize) -> Self {
+        Self { max_queue_bytes, ..self }
+    }
+
+    /// The most records that may wait. One always may.
+    #[must_use]
+    pub fn max_queue_records(self, max_queue_records: usize) -> Self {
+        Self { max_queue_records, ..self }
+    }
+
+    /// How long a call waits at a full queue for the transport to make progress. After that, calls
+    /// drop their records at once until it does. Zero never waits, and `Duration::MAX` never drops.
+    #[must_use]
+    pub fn stall_timeout(self, stall_timeout: Duration) -> Self {
+        Self { stall_timeout, ..self }
+    }
+
+    fn of(shape: Shape) -> Self {
+        let stall_timeout = Duration::from_secs(matches!(shape, Shape::Bytes(..)).into());
+        Self { shape, max_queue_bytes: 4 << 20, max_queue_records: 1 << 16, stall_timeout }
+    }
+}
+
+impl fmt::Debug for Destination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Destination")
+            .field("max_queue_bytes", &self.max_queue_bytes)
+            .field("max_queue_records", &self.max_queue_records)
+            .field("stall_timeout", &self.stall_timeout)
+            .finish_non_exhaustive()
+    }
+}
+
+/// A [`Transport`], a [`ByteTransport`], a [`BatchTransport`] or a [`Destination`].
+///
+/// `Kind` only keeps those apart, and is always inferred. Implement one of the three traits
+/// rather than this.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a transport",
+    note = "a transport implements `Transport`, `ByteTransport` or `BatchTransport`",
+    note = "if this is the `Result` of opening one, add `?`"
+)]
+pub trait IntoDestination<Kind>: sealed::Sealed<Kind> {
+    /// The transport with its settings.
+    fn into_destination(self) -> Destination;
+}
+
+macro_rules! kinds {
+    ($($kind:ident: $bound:path => $convert:expr;)+) => {
+        mod sealed {
+            pub trait Sealed<Kind> {}
+            $(#[derive(Debug)] pub enum $kind {})+
+        }
+        $(
+            #[diagnostic::do_not_recommend]
+            impl<T: $bound> sealed::Sealed<sealed::$kind> for T {}
+
+            #[diagnostic::do_not_recommend]
+            impl<T: $bound> IntoDestination<sealed::$kind> for T {
+                fn into_destination(self) -> Destination {
+                    $convert(self)
+                }
+            }
+        )+
+    };
+}
+
+kinds! {
+    Direct: Transport => |transport| Destination::of(Shape::Direct(Box::new(transport)));
+    Bytes: ByteTransport => |transport| Destination::of(Shape::Bytes(Box::new(transport), None));
+    Batches: BatchTransport => |transport| Destination::of(Shape::Batch(Box::new(transport)));
+    Configured: Into<Destination> => Into::into;
+}

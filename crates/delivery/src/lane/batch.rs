@@ -1,0 +1,158 @@
+//! Driving a batch transport.
+
+use std::{
+    collections::HashSet,
+    sync::Arc,
+    task::{Context, Poll, Wake, Waker},
+    thread::{self, Thread},
+    time::Duration,
+};
+
+use magic_core::{
+    Batch, BatchLimits, BatchTransport, BoxError, BoxFuture, Chunk, Formatter, Outcome,
+};
+
+use super::{
+    queue::{Buffer, Pace},
+    queued::{Sink, lose},
+};
+use crate::{DropReason, account::Loss, stamp::random};
+
+const MAX_AGE: Duration = Duration::from_millis(200);
+const MAX_ATTEMPTS: u32 = 6;
+/// The longest wait before the second attempt. It doubles for each after that.
+const FIRST_BACKOFF: Duration = Duration::from_millis(100);
+/// The longest that a destination can ask to be left alone.
+const MAX_RETRY_AFTER: Duration = Duration::from_secs(60);
+
+pub(super) struct BatchSink {
+    transport: Box<dyn BatchTransport>,
+    limits: BatchLimits,
+    is_open: bool,
+}
+
+impl BatchSink {
+    pub(super) fn new(transport: Box<dyn BatchTransport>) -> Self {
+        Self { limits: transport.limits(), transport, is_open: false }
+    }
+
+    fn attempt(&mut self, batch: Batch<'_>) -> Outcome {
+        if !self.is_open
+            && let Err(cause) = block_on(self.transport.open())
+        {
+            return Outcome::Retry { after: None, cause };
+        }
+        self.is_open = true;
+        block_on(self.transport.send(batch))
+    }
+}
+
+impl Sink for BatchSink {
+    fn formatter(&self) -> Option<Arc<dyn Formatter>> {
+        self.transport.formatter()
+    }
+
+    fn pace(&self) -> Option<Pace> {
+        Some(Pace {
+            age: MAX_AGE,
+            bytes: self.limits.max_bytes(),
+            records: self.limits.max_records(),
+        })
+    }
+
+    fn portion(&self, chunk: Chunk<'_>) -> usize {
+        chunk.records_within(self.limits.max_bytes()).min(self.limits.max_records())
+    }
+
+    fn deliver(&mut self, whole: Chunk<'_>) -> Vec<Loss> {
+        let (mut losses, mut id) = (Vec::new(), new_batch_id());
+        let mut remainder: Option<Buffer> = None;
+        for attempt in 1..=MAX_ATTEMPTS {
+            let chunk = remainder.as_ref().map_or(whole, Buffer::chunk);
+            let (after, cause) = match self.attempt(Batch::new(id, chunk)) {
+                Outcome::Delivered => break,
+                Outcome::Retry { after, cause } => (after, cause),
+                Outcome::Partial { retry, rejected, cause } => {
+                    let [retry, rejected] = [retry, rejected].map(HashSet::<usize>::from_iter);
+                    losses.extend(lose(
+                        chunk,
+                        |i| rejected.contains(&i),
+                        DropReason::Rejected,
+                        &cause,
+                    ));
+                    let again =
+                        select(chunk, |index| retry.contains(&index) && !rejected.contains(&index));
+                    if again.chunk().is_empty() {
+                        break;
+                    }
+                    (remainder, id) = (Some(again), new_batch_id());
+                    (None, cause)
+                }
+                Outcome::Rejected(cause) => {
+                    losses.extend(lose(chunk, |_| true, DropReason::Rejected, &cause));
+                    break;
+                }
+                unknown => {
+                    (None, format!("an outcome that needs a newer logger: {unknown:?}").into())
+                }
+            };
+            if attempt < MAX_ATTEMPTS {
+                thread::sleep(
+                    after.map_or_else(|| backoff(attempt), |after| after.min(MAX_RETRY_AFTER)),
+                );
+            } else {
+                let chunk = remainder.as_ref().map_or(whole, Buffer::chunk);
+                losses.extend(lose(chunk, |_| true, DropReason::SendFailed, &cause));
+            }
+        }
+        losses
+    }
+
+    fn tick_interval(&self) -> Option<Duration> {
+        self.transport.tick_interval()
+    }
+
+    fn tick(&mut self) -> Result<(), BoxError> {
+        if self.is_open { block_on(self.transport.tick()) } else { Ok(()) }
+    }
+
+    fn close(&mut self) -> Result<(), BoxError> {
+        if self.is_open { block_on(self.transport.close()) } else { Ok(()) }
+    }
+}
+
+fn new_batch_id() -> u128 {
+    u128::from(random()) << 64 | u128::from(random())
+}
+
+/// Between half and all of the attempt's longest wait, so that clients do not return in step.
+fn backoff(attempt: u32) -> Duration {
+    (FIRST_BACKOFF * (1 << (attempt - 1))).mul_f64(0.5 + random() as f64 / u64::MAX as f64 / 2.0)
+}
+
+fn select(chunk: Chunk<'_>, is_wanted: impl Fn(usize) -> bool) -> Buffer {
+    let mut selected = Buffer::default();
+    for (_, (bytes, mark)) in chunk.records().enumerate().filter(|(index, _)| is_wanted(*index)) {
+        selected.bytes.extend_from_slice(bytes);
+        selected.mark(mark.timestamp(), mark.level());
+    }
+    selected
+}
+
+fn block_on<T>(mut future: BoxFuture<'_, T>) -> T {
+    struct Unpark(Thread);
+
+    impl Wake for Unpark {
+        fn wake(self: Arc<Self>) {
+            self.0.unpark();
+        }
+    }
+
+    let waker = Waker::from(Arc::new(Unpark(thread::current())));
+    loop {
+        match future.as_mut().poll(&mut Context::from_waker(&waker)) {
+            Poll::Ready(output) => return output,
+            Poll::Pending => thread::park(),
+        }
+    }
+}

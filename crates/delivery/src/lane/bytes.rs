@@ -1,0 +1,127 @@
+//! Driving a byte transport.
+
+use std::{
+    sync::{Arc, mpsc},
+    thread::{self, JoinHandle},
+    time::Duration,
+};
+
+use magic_core::{BoxError, ByteTransport, Chunk, Formatter, Job, Seal, WriteMode};
+
+use super::{
+    queue::{Buffer, Pace},
+    queued::{Sink, lose},
+};
+use crate::{DropReason, account::Loss, host::Host, sync::contain};
+
+/// Waking the writer is what makes a call slow, so it is woken rarely. The age leaves it 30 ms of
+/// the 50 within which a record is to be visible.
+const PACE: Pace = Pace { age: Duration::from_millis(20), bytes: 1 << 20, records: usize::MAX };
+
+pub(super) struct ByteSink {
+    name: String,
+    host: Arc<Host>,
+    transport: Box<dyn ByteTransport>,
+    max_write_bytes: usize,
+    seal: Option<(Box<dyn Seal>, Buffer)>,
+    jobs: Option<(mpsc::Sender<Job>, JoinHandle<()>)>,
+}
+
+impl ByteSink {
+    pub(super) fn new(
+        name: &str,
+        transport: Box<dyn ByteTransport>,
+        seal: Option<Box<dyn Seal>>,
+        host: &Arc<Host>,
+    ) -> Self {
+        let seal = seal.map(|seal| (seal, Buffer::default()));
+        let max_write_bytes = transport.max_write_bytes();
+        Self {
+            name: name.to_owned(),
+            host: Arc::clone(host),
+            transport,
+            max_write_bytes,
+            seal,
+            jobs: None,
+        }
+    }
+
+    /// Passes the transport's jobs to a thread that runs them in order, started for the first.
+    fn hand_over_jobs(&mut self) -> Result<(), BoxError> {
+        while let Some(job) = contain(|| self.transport.take_job())? {
+            let (sender, _) = match &mut self.jobs {
+                Some(jobs) => jobs,
+                None => {
+                    let (sender, jobs) = mpsc::channel::<Job>();
+                    let (name, host) = (self.name.clone(), Arc::clone(&self.host));
+                    let runner =
+                        thread::Builder::new().name("magic-jobs".into()).spawn(move || {
+                            let _entered = host.gate.enter();
+                            jobs.iter().for_each(|job| {
+                                host.check(&name, "finish a job", contain(job).flatten())
+                            });
+                        })?;
+                    self.jobs.insert((sender, runner))
+                }
+            };
+            sender.send(job).map_err(|_| "the thread that runs jobs has stopped")?;
+        }
+        Ok(())
+    }
+}
+
+impl Sink for ByteSink {
+    fn formatter(&self) -> Option<Arc<dyn Formatter>> {
+        self.transport.formatter()
+    }
+
+    fn pace(&self) -> Option<Pace> {
+        (self.transport.write_mode() == WriteMode::Buffered).then_some(PACE)
+    }
+
+    fn portion(&self, chunk: Chunk<'_>) -> usize {
+        chunk.records_within(self.max_write_bytes)
+    }
+
+    fn deliver(&mut self, chunk: Chunk<'_>) -> Vec<Loss> {
+        let (chunk, seal) = match &mut self.seal {
+            Some((seal, sealed)) => {
+                sealed.clear();
+                for (record, mark) in chunk.records() {
+                    seal.seal(record, &mut sealed.bytes);
+                    sealed.mark(mark.timestamp(), mark.level());
+                }
+                (sealed.chunk(), Some(seal))
+            }
+            None => (chunk, None),
+        };
+        let failure = match contain(|| self.transport.write(chunk)) {
+            Ok(result) => {
+                result.err().map(|partial| (partial.written_bytes(), partial.into_cause()))
+            }
+            Err(panic) => Some((0, panic)),
+        };
+        let loss = failure.and_then(|(written_bytes, cause)| {
+            let written = chunk.records_within(written_bytes);
+            seal.into_iter().for_each(|seal| seal.rewind(chunk.len() - written));
+            lose(chunk, |index| index >= written, DropReason::SendFailed, &cause)
+        });
+        let handed_over = self.hand_over_jobs();
+        self.host.check(&self.name, "start a job", handed_over);
+        Vec::from_iter(loss)
+    }
+
+    fn reopen(&mut self) -> Result<(), BoxError> {
+        self.transport.reopen()
+    }
+
+    fn close(&mut self) -> Result<(), BoxError> {
+        let closed = self.transport.close().and(self.hand_over_jobs());
+        if let Some((sender, runner)) = self.jobs.take() {
+            drop(sender);
+            // The runner contains each job's panic.
+            _ = runner.join();
+        }
+        closed
+    }
+}

@@ -1,0 +1,35 @@
+//! Formatting one record for several transports.
+
+use magic_core::{BoxError, Formatter, Record};
+
+use crate::sync::contain;
+
+/// A record and a buffer to format it in. Its canonical line is encoded at most once.
+pub(crate) struct Formats<'a> {
+    pub(super) record: &'a Record<'a>,
+    /// The canonical line, once it is known, and then the latest other format.
+    buffer: &'a mut Vec<u8>,
+    canonical_length: usize,
+}
+
+impl<'a> Formats<'a> {
+    /// `buffer` is empty, or holds the record's canonical line.
+    #[inline]
+    pub(crate) fn new(record: &'a Record<'a>, buffer: &'a mut Vec<u8>) -> Self {
+        Self { record, canonical_length: buffer.len(), buffer }
+    }
+
+    #[inline]
+    pub(super) fn get(&mut self, formatter: Option<&dyn Formatter>) -> Result<&[u8], BoxError> {
+        self.buffer.truncate(self.canonical_length);
+        if let Some(formatter) = formatter {
+            contain(|| formatter.format(self.record, self.buffer))??;
+            return Ok(self.buffer.get(self.canonical_length..).unwrap_or_default());
+        }
+        if self.canonical_length == 0 {
+            self.record.write_json(self.buffer);
+            self.canonical_length = self.buffer.len();
+        }
+        Ok(self.buffer)
+    }
+}

@@ -1,0 +1,293 @@
+//! The bounded byte queue between the threads that log and the one that writes.
+//!
+//! Callers append formatted records to one buffer. The writer swaps it for an empty one and writes
+//! it out; that is a *round*. A caller wakes the writer only for the first record after a quiet
+//! spell, and when enough has piled up.
+
+use std::{
+    mem,
+    sync::{Condvar, Mutex, MutexGuard},
+    time::Duration,
+};
+
+use magic_core::{Chunk, Level, RecordMark, Timestamp};
+
+use crate::{
+    DropReason,
+    account::{Account, Loss},
+    sync::{Deadline, lock},
+};
+
+/// The most that a buffer reserves up front. Untouched pages cost no memory.
+const MAX_RESERVED_BYTES: usize = 8 << 20;
+const MAX_RESERVED_RECORDS: usize = 1 << 16;
+
+/// How much may wait, and what a call does when that much does.
+#[derive(Clone, Copy)]
+pub(super) struct Capacity {
+    pub(super) bytes: usize,
+    pub(super) records: usize,
+    pub(super) stall_timeout: Duration,
+}
+
+/// A round starts when the oldest record is this old, or this much has piled up.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    pub(super) age: Duration,
+    pub(super) bytes: usize,
+    pub(super) records: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Buffer {
+    pub(super) bytes: Vec<u8>,
+    marks: Vec<RecordMark>,
+}
+
+impl Buffer {
+    pub(super) fn reserved(capacity: Capacity) -> Self {
+        Self {
+            bytes: Vec::with_capacity(capacity.bytes.min(MAX_RESERVED_BYTES)),
+            marks: Vec::with_capacity(capacity.records.min(MAX_RESERVED_RECORDS)),
+        }
+    }
+
+    /// Ends the record whose bytes were just appended.
+    #[inline]
+    pub(super) fn mark(&mut self, timestamp: Timestamp, level: Level) {
+        self.marks.push(RecordMark::new(self.bytes.len(), timestamp, level));
+    }
+
+    pub(super) fn chunk(&self) -> Chunk<'_> {
+        Chunk::new(&self.bytes, &self.marks)
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.bytes.clear();
+        self.marks.clear();
+    }
+}
+
+pub(super) struct Queue {
+    state: Mutex<State>,
+    /// Wakes the writer.
+    work: Condvar,
+    /// Wakes callers that wait for room or for a flush.
+    progress: Condvar,
+    capacity: Capacity,
+    /// Without one, callers run the rounds and never wake the writer.
+    pace: Option<Pace>,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    filling: Buffer,
+    pub(super) account: Account,
+    /// The bytes of the pending records, in either buffer.
+    held_bytes: usize,
+    /// How many records have left the queue, delivered or not.
+    pub(super) settled: u64,
+    rounds_begun: u64,
+    pub(super) rounds_ended: u64,
+    waiting_callers: usize,
+    /// A caller waited in vain, and the writer has made no progress since.
+    stalled: bool,
+    /// The writer has no timer running.
+    asleep: bool,
+    /// A round should start now.
+    due: bool,
+    /// The next round is for a flush, so it tries the gap records even if all else fails.
+    flushing: bool,
+    reopen: bool,
+    closed: bool,
+    /// The writer has closed the transport and stopped.
+    pub(super) finished: bool,
+    pub(super) close_failure: Option<String>,
+}
+
+/// What a round has to do besides writing.
+pub(super) struct Round {
+    pub(super) reopen: bool,
+    pub(super) flushing: bool,
+    /// No record comes after this round's.
+    pub(super) last: bool,
+}
+
+impl Queue {
+    pub(super) fn new(capacity: Capacity, pace: Option<Pace>) -> Self {
+        // Writing starts by half full at the latest, so that callers go on meanwhile.
+        let pace = pace.map(|pace| Pace {
+            bytes: pace.bytes.min(capacity.bytes / 2),
+            records: pace.records.min(capacity.records / 2),
+            ..pace
+        });
+        let state = Mutex::new(State { filling: Buffer::reserved(capacity), ..State::default() });
+        Self { state, work: Condvar::new(), progress: Condvar::new(), capacity, pace }
+    }
+
+    pub(super) fn lock(&self) -> MutexGuard<'_, State> {
+        lock(&self.state)
+    }
+
+    pub(super) fn is_paced(&self) -> bool {
+        self.pace.is_some()
+    }
+
+    /// Adds a record, or counts it as dropped and says why.
+    #[inline]
+    pub(super) fn push(
+        &self,
+        bytes: &[u8],
+        timestamp: Timestamp,
+        level: Level,
+    ) -> Result<(), Loss> {
+        let mut state = self.lock();
+        if state.closed || !self.has_room(&state, bytes.len()) {
+            state = self.wait_for_room(state, bytes.len(), timestamp)?;
+        }
+        state.filling.bytes.extend_from_slice(bytes);
+        state.filling.mark(timestamp, level);
+        state.held_bytes += bytes.len();
+        state.account.accept();
+
+        let Some(pace) = self.pace else { return Ok(()) };
+        let enough =
+            state.filling.bytes.len() >= pace.bytes || state.filling.marks.len() >= pace.records;
+        if state.asleep || (enough && !state.due) {
+            (state.asleep, state.due) = (false, state.due || enough);
+            drop(state);
+            self.work.notify_one();
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn has_room(&self, state: &State, bytes: usize) -> bool {
+        let records = state.account.ledger.pending;
+        records == 0
+            || (records < self.capacity.records as u64
+                && state.held_bytes + bytes <= self.capacity.bytes)
+    }
+
+    #[cold]
+    fn wait_for_room<'a>(
+        &'a self,
+        mut state: MutexGuard<'a, State>,
+        bytes: usize,
+        timestamp: Timestamp,
+    ) -> Result<MutexGuard<'a, State>, Loss> {
+        let (reason, cause) = loop {
+            if state.closed {
+                break (DropReason::Closed, super::CLOSED);
+            } else if self.has_room(&state, bytes) {
+                return Ok(state);
+            } else if state.stalled {
+                break (DropReason::QueueFull, "its queue is full");
+            }
+            self.hurry(&mut state);
+            let before = state.settled;
+            let moved = |state: &State| state.settled != before || state.stalled || state.closed;
+            state = self.wait(state, Deadline::after(self.capacity.stall_timeout), moved);
+            state.stalled |= state.settled == before;
+        };
+        let loss = Loss::of_one(reason, cause, timestamp);
+        state.account.refuse(&loss);
+        Err(loss)
+    }
+
+    /// Waits for the writer to bring about `done`.
+    pub(super) fn wait<'a>(
+        &'a self,
+        mut state: MutexGuard<'a, State>,
+        deadline: Deadline,
+        done: impl FnMut(&State) -> bool,
+    ) -> MutexGuard<'a, State> {
+        state.waiting_callers += 1;
+        state = deadline.wait(&self.progress, state, done);
+        state.waiting_callers -= 1;
+        state
+    }
+
+    /// Asks for a round that covers all that is queued, and returns the value of `rounds_ended`
+    /// from which it is over.
+    pub(super) fn ask_for_flush(&self, state: &mut State) -> u64 {
+        if state.filling.marks.is_empty() && !state.account.owes_gaps() && !state.reopen {
+            return state.rounds_begun;
+        }
+        state.flushing = true;
+        self.hurry(state);
+        state.rounds_begun + 1
+    }
+
+    pub(super) fn ask_for_reopen(&self) {
+        let mut state = self.lock();
+        state.reopen = true;
+        self.hurry(&mut state);
+    }
+
+    pub(super) fn ask_for_close(&self, state: &mut State) {
+        (state.closed, state.flushing) = (true, true);
+        self.work.notify_one();
+        self.tell_callers(state);
+    }
+
+    fn hurry(&self, state: &mut State) {
+        if !mem::replace(&mut state.due, true) {
+            self.work.notify_one();
+        }
+    }
+
+    /// Waits, as the writer, until a round is due or `limit` passes.
+    pub(super) fn wait_for_work(&self, limit: Deadline) {
+        let urgent = |state: &State| state.due || state.closed;
+        let age = self.pace.map_or(Duration::ZERO, |pace| pace.age);
+        let linger =
+            |state| Deadline::after(age.min(limit.remaining())).wait(&self.work, state, urgent);
+        // Under a steady trickle the timer alone starts each round.
+        let mut state = linger(self.lock());
+        if state.filling.marks.is_empty() && !urgent(&state) {
+            state.asleep = true;
+            state = limit.wait(&self.work, state, |state| urgent(state) || !state.asleep);
+            state.asleep = false;
+            drop(linger(state));
+        }
+    }
+
+    /// Swaps what is queued into `spare`, which is empty.
+    pub(super) fn begin_round(&self, spare: &mut Buffer) -> Round {
+        let mut state = self.lock();
+        mem::swap(&mut state.filling, spare);
+        state.rounds_begun += 1;
+        state.due = false;
+        let (reopen, flushing) = (mem::take(&mut state.reopen), mem::take(&mut state.flushing));
+        Round { reopen, flushing, last: state.closed }
+    }
+
+    /// Counts the records of `chunk` as delivered, except for those in `losses`.
+    pub(super) fn settle(&self, chunk: Chunk<'_>, losses: &[Loss]) {
+        let mut state = self.lock();
+        state.account.settle(chunk.len() as u64, losses);
+        state.held_bytes -= chunk.bytes().len();
+        state.settled += chunk.len() as u64;
+        state.stalled = false;
+        self.tell_callers(&state);
+    }
+
+    pub(super) fn end_round(&self) {
+        let mut state = self.lock();
+        state.rounds_ended += 1;
+        self.tell_callers(&state);
+    }
+
+    pub(super) fn finish(&self, close_failure: Option<String>) {
+        let mut state = self.lock();
+        (state.finished, state.close_failure) = (true, close_failure);
+        self.tell_callers(&state);
+    }
+
+    fn tell_callers(&self, state: &State) {
+        if state.waiting_callers > 0 {
+            self.progress.notify_all();
+        }
+    }
+}

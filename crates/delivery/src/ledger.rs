@@ -1,0 +1,82 @@
+//! The count of what became of each record.
+
+use std::fmt;
+
+/// What became of the records given to one transport: accepted = delivered + dropped + pending.
+///
+/// The `magic.gap` records that report losses are not counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Ledger {
+    pub(crate) accepted: u64,
+    pub(crate) delivered: u64,
+    pub(crate) pending: u64,
+    pub(crate) dropped: [u64; DropReason::COUNT],
+}
+
+impl Ledger {
+    /// The records that were routed to the transport.
+    pub fn accepted(&self) -> u64 {
+        self.accepted
+    }
+
+    /// The records that it took.
+    pub fn delivered(&self) -> u64 {
+        self.delivered
+    }
+
+    /// The records that are queued or being sent.
+    pub fn pending(&self) -> u64 {
+        self.pending
+    }
+
+    /// The records that were lost.
+    pub fn dropped(&self) -> u64 {
+        self.dropped.iter().sum()
+    }
+
+    /// The records that were lost for `reason`.
+    pub fn dropped_for(&self, reason: DropReason) -> u64 {
+        self.dropped[reason as usize]
+    }
+}
+
+/// Why a record was lost. It displays as the `context.reason` of a `magic.gap` record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DropReason {
+    /// The queue had no room for it.
+    QueueFull,
+    /// The transport failed or panicked.
+    SendFailed,
+    /// The destination refused it for good.
+    Rejected,
+    /// The formatter failed or panicked.
+    FormatFailed,
+    /// It came after the logger was closed.
+    Closed,
+}
+
+impl DropReason {
+    pub(crate) const COUNT: usize = Self::Closed as usize + 1;
+}
+
+impl fmt::Display for DropReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::QueueFull => "queue_full",
+            Self::SendFailed => "send_failed",
+            Self::Rejected => "rejected",
+            Self::FormatFailed => "format_failed",
+            Self::Closed => "closed",
+        })
+    }
+}
+
+/// Displays as `1 record` or `2 records`.
+pub(crate) struct Records(pub(crate) u64);
+
+impl fmt::Display for Records {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} record{}", self.0, if self.0 == 1 { "" } else { "s" })
+    }
+}

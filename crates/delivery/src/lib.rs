@@ -1,0 +1,67 @@
+//! The queues, threads and ledger that carry MagicLogger's records to their transports.
+//!
+//! Applications use this crate through a `Logger`.
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! use magic_core::{BoxError, Constants, Level, Record, Timestamp, Transport};
+//! use magic_delivery::{Delivery, Destination, Diagnostics};
+//!
+//! struct Unplugged;
+//!
+//! impl Transport for Unplugged {
+//!     fn send(&self, _: &Record<'_>) -> Result<(), BoxError> {
+//!         Err("no cable".into())
+//!     }
+//! }
+//!
+//! let mut record = Record::new("r-1", Timestamp::default(), Level::Info, "hello");
+//! let mut delivery = Delivery::new(Constants::of(&record), Diagnostics::new(|_| {}));
+//! delivery.add("printer", Destination::new(Unplugged))?;
+//! delivery.deliver(&mut record, 1 << 20, &mut Vec::new(), |_, _| true);
+//!
+//! let error = delivery.flush(Duration::from_secs(1)).unwrap_err();
+//! assert_eq!(error.to_string(), "transport `printer` lost 1 record (no cable)");
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! # Guarantees
+//!
+//! - For each transport, accepted = delivered + dropped + pending, at every moment.
+//! - A transport gets one thread's records in the order they were logged.
+//! - After a loss, the transport is sent a `warn` record tagged `magic.gap` as soon as it works again.
+//! - A transport's or formatter's panic is a loss like any other.
+
+mod account;
+mod delivery;
+mod destination;
+mod diagnostics;
+mod flush;
+mod host;
+mod lane;
+mod ledger;
+mod process;
+mod reentry;
+mod stamp;
+mod sync;
+mod ticker;
+
+pub use delivery::{Delivery, Submission};
+pub use destination::{Destination, IntoDestination};
+pub use diagnostics::{Diagnostic, DiagnosticKind, Diagnostics};
+pub use flush::{FlushError, Shortfall};
+pub use ledger::{DropReason, Ledger};
+
+/// What magic-pipeline shares with this crate. It follows semantic versioning, but is of no use to
+/// an application.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::{
+        process::{ExitHook, at_exit},
+        reentry::Entered,
+        stamp::{next_id, now},
+        sync::contain,
+        ticker::Ticker,
+    };
+}

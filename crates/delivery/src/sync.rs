@@ -1,0 +1,63 @@
+//! Locks, deadlines and calls that cannot panic.
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::{Condvar, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use magic_core::BoxError;
+
+/// Locks, poisoned or not: no lock here is held across a step that could leave its data half done.
+#[inline]
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// When a wait ends. One too far off for the clock never does.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Deadline(Option<Instant>);
+
+impl Deadline {
+    pub(crate) fn after(timeout: Duration) -> Self {
+        Self(Instant::now().checked_add(timeout))
+    }
+
+    pub(crate) fn remaining(self) -> Duration {
+        self.0.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
+    }
+
+    /// Waits until `done` holds or the deadline passes.
+    pub(crate) fn wait<'a, T>(
+        self,
+        signal: &Condvar,
+        guard: MutexGuard<'a, T>,
+        mut done: impl FnMut(&T) -> bool,
+    ) -> MutexGuard<'a, T> {
+        let waited = signal.wait_timeout_while(guard, self.remaining(), |state| !done(state));
+        waited.unwrap_or_else(PoisonError::into_inner).0
+    }
+}
+
+/// Runs code that is not ours, and turns its panic into an error.
+///
+/// # Errors
+///
+/// Fails with the panic's message.
+#[inline]
+pub fn contain<T>(foreign: impl FnOnce() -> T) -> Result<T, BoxError> {
+    catch_unwind(AssertUnwindSafe(foreign)).map_err(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied());
+        format!("panicked: {}", text.unwrap_or("no message")).into()
+    })
+}
+
+/// An error with its causes, on one line.
+pub(crate) fn describe(error: &BoxError) -> String {
+    /// Ends a chain of causes that goes round in a circle.
+    const MAX_CAUSES: usize = 16;
+    let first: &dyn std::error::Error = &**error;
+    let chain = std::iter::successors(Some(first), |error| error.source()).take(MAX_CAUSES);
+    Vec::from_iter(chain.map(ToString::to_string)).join(": ")
+}

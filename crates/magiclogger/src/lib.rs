@@ -1,0 +1,97 @@
+//! Structured logging whose colour and emphasis survive the trip from terminal to file and back.
+//!
+//! A record holds plain text plus style ranges, so a line that is red and bold in the source is red
+//! and bold wherever it is read. [`init`] is the whole set-up:
+//!
+//! ```
+//! let _guard = magiclogger::init()?;
+//! magiclogger::info!(port = 3000, "<green.bold>Server started</> on port <yellow>{port}</>");
+//! # Ok::<(), magiclogger::SetupError>(())
+//! ```
+//!
+//! A [`Builder`] does the rest:
+//!
+//! ```
+//! use magiclogger::{ConsoleTransport, FileTransport, Level, Logger, StyledText, error, info, styled};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//! # let (err, name, n) = (std::io::Error::other("timed out"), "orders", 2);
+//! # let trusted_markup = String::from("<green>Done</>");
+//! let log = Logger::builder()
+//!     .service("api")
+//!     .environment("production")
+//!     .level(Level::Info)
+//!     .transport("console", ConsoleTransport::stderr())
+//!     .transport("file", FileTransport::open("app.log")?)
+//!     .build()?;
+//!
+//! let request = log.with_context("request_id", "r-17");
+//! info!(logger: request, port = 3000, "<green.bold>Server started</> on port <yellow>{port}</>");
+//! error!(logger: request, tags: ["db.query"], error: &err, table = %name, "<red>Query failed</>");
+//! request.with_field("attempt", n).with_error(&err).warn(styled!("Retrying <cyan>{n}</>"));
+//! log.info(StyledText::parse(&trusted_markup));
+//! log.flush(std::time::Duration::from_secs(5))?;
+//!
+//! let _guard = log.install()?;
+//! info!("no logger argument needed");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Guarantees
+//!
+//! - A logging call never panics and never fails. Every record is delivered or counted as lost, and
+//!   [`Logger::flush`] says which.
+//! - Only a macro's template and [`StyledText::parse`] read markup. No logged value can add a style,
+//!   forge a line or drive a terminal.
+//!
+//! # Features
+//!
+//! | Feature | Default | Gives |
+//! |---|---|---|
+//! | `macros` | yes | [`info!`] and its kin, and [`styled!`] |
+//! | `console` | yes | [`ConsoleTransport`], [`init`], and a console for a logger given no transport |
+//! | `file` | yes | [`FileTransport`] |
+//! | `log` | yes | the `log` crate's records, once a logger is installed |
+//! | `reader` | no | `reader`, which reads log files |
+
+#[cfg(feature = "console")]
+mod init;
+mod wiring;
+
+#[cfg(feature = "console")]
+pub use init::init;
+pub use magic_core::{Level, OwnedRecord, Record, Style, Styled, StyledText, Value};
+pub use magic_pipeline::{
+    AnyError, Builder, Destination, Diagnostic, DiagnosticKind, DropReason, Entry, FlushError,
+    Guard, IntoDestination, Ledger, Logger, SetupError, Shortfall, Submission,
+};
+#[cfg(feature = "macros")]
+pub use magic_pipeline::{debug, error, fatal, info, log, styled, success, trace, try_log, warn};
+#[cfg(feature = "console")]
+pub use magic_transport_console::{ColorChoice, ConsoleFormat, ConsoleTransport};
+#[cfg(feature = "file")]
+pub use magic_transport_file::{Durability, FileTransport};
+
+/// The record, styles and themes, and the traits for transports, formats and plugins of your own.
+pub mod schema {
+    pub use magic_core::*;
+}
+
+/// All of the console transport.
+#[cfg(feature = "console")]
+pub mod console {
+    pub use magic_transport_console::*;
+}
+
+/// All of the file transport.
+#[cfg(feature = "file")]
+pub mod file {
+    pub use magic_transport_file::*;
+}
+
+/// Reading log files.
+#[cfg(feature = "reader")]
+pub mod reader {
+    pub use magic_reader::*;
+}
