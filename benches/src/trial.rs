@@ -18,8 +18,8 @@ use crate::{
 };
 
 pub(crate) const RECORDS: u64 = 1_000_000;
-/// The records before allocations are counted, in which a thread's buffers take their size.
-const WARM_UP: u64 = 100;
+/// The records before allocations are counted, in which threads start and buffers take their size.
+const WARM_UP: u64 = 20_000;
 
 /// What a trial measures. Each gives up to three figures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -59,11 +59,11 @@ pub(crate) struct Opening {
 }
 
 impl Account {
-    /// Counts a record that now waits for its transport.
+    /// Counts records that now wait for their transport.
     #[inline]
-    pub(crate) fn accept(&mut self) {
-        self.ledger.accepted += 1;
-        self.ledger.pending += 1;
+    pub(crate) fn accept(&mut self, count: u64) {
+        self.ledger.accepted += count;
+        self.ledger.pending += count;
     }
 
     /// Counts `count` pending records as delivered, except for those in `losses`.
@@ -82,7 +82,7 @@ impl Account {
 
     /// Counts a record that never reached the transport or its queue.
     pub(crate) fn refuse(&mut self, loss: &Loss) {
-        self.accept();
+        self.accept(1);
         self.settle(1, std::slice::from_ref(loss));
     }
 

@@ -122,12 +122,19 @@ impl<'a> Room<'a> {
 
     #[inline(always)]
     pub(super) fn integer<I: itoa::Integer + TryInto<u32>>(self, value: I) -> Rest<'a> {
-        let Ok(small @ ..10_000) = value.try_into() else { return self.long_integer(value) };
+        let small = match value.try_into() {
+            Ok(digit @ ..10) => return self.bytes(&[b'0' + digit as u8]),
+            Ok(pair @ ..100) => {
+                return self.bytes(&[b'0' + pair as u8 / 10, b'0' + pair as u8 % 10]);
+            }
+            Ok(small @ ..10_000) => small,
+            _ => return self.long_integer(value),
+        };
         // One digit in each byte, the first in the lowest.
         let pairs = (small / 100) | (small % 100) << 16;
         let tens = ((pairs * 103) >> 10) & 0x000f_000f;
         let digits = tens | (pairs - tens * 10) << 8;
-        let zeros = (digits | 1 << 24).trailing_zeros() / 8;
+        let zeros = u32::from(small < 1000);
         self.prefix(&((digits | 0x3030_3030) >> (8 * zeros)).to_le_bytes(), 4 - zeros as usize)
     }
 

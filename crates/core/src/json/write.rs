@@ -51,9 +51,8 @@ fn record<'a>(room: Room<'a>, record: &Record<'_>) -> Rest<'a> {
             room.bytes(br#","timestamp":"#)?.integer(record.timestamp().as_millis())?
         }
     };
-    room = room.bytes(br#","schemaVersion":"v1","level":""#)?;
-    room = room.bytes(record.level().as_str().as_bytes())?;
-    room = message(room.bytes(br#"","message":"#)?, record.message())?;
+    room = room.bytes(br#","schemaVersion":"v1","level":"#)?.string(record.level().as_str())?;
+    room = message(room.bytes(br#","message":"#)?, record.message())?;
     room = match record.constants() {
         Some(constants) => room.bytes(constants.names_json())?,
         None => names(room, record)?,

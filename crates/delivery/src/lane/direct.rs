@@ -69,7 +69,7 @@ impl Lane for DirectLane {
             self.host.report_loss(&self.name, &loss);
         } else {
             let mut account = lock(&self.account);
-            account.accept();
+            account.accept(1);
             account.settle(1, &[]);
             let gaps = account.take_gaps();
             drop(account);

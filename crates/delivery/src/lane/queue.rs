@@ -68,6 +68,9 @@ impl Buffer {
     }
 }
 
+/// Its own cache lines, with what a push changes at the front of them, so that threads which take
+/// turns at it pass as few lines between their cores as can be.
+#[repr(C, align(128))]
 pub(super) struct Queue {
     state: Mutex<State>,
     /// Wakes the writer.
@@ -80,11 +83,20 @@ pub(super) struct Queue {
 }
 
 #[derive(Default)]
+#[repr(C)]
 pub(super) struct State {
     filling: Buffer,
-    pub(super) account: Account,
-    /// The bytes of the pending records, in either buffer.
-    held_bytes: usize,
+    /// The writer has no timer running.
+    asleep: bool,
+    /// A round should start now.
+    due: bool,
+    closed: bool,
+    /// The bytes and the records that the writer has taken and not yet settled.
+    in_flight: (usize, usize),
+    /// It learns of the records in `filling` when they are taken, or when it is read.
+    account: Account,
+    /// How many of those it has learnt of.
+    counted: usize,
     /// How many records have left the queue, delivered or not.
     pub(super) settled: u64,
     rounds_begun: u64,
@@ -92,17 +104,20 @@ pub(super) struct State {
     waiting_callers: usize,
     /// A caller waited in vain, and the writer has made no progress since.
     stalled: bool,
-    /// The writer has no timer running.
-    asleep: bool,
-    /// A round should start now.
-    due: bool,
     /// The next round is for a flush, so it tries the gap records even if all else fails.
     flushing: bool,
     reopen: bool,
-    closed: bool,
     /// The writer has closed the transport and stopped.
     pub(super) finished: bool,
     pub(super) close_failure: Option<String>,
+}
+
+impl State {
+    pub(super) fn account(&mut self) -> &mut Account {
+        let queued = self.filling.marks.len();
+        self.account.accept((queued - mem::replace(&mut self.counted, queued)) as u64);
+        &mut self.account
+    }
 }
 
 /// What a round has to do besides writing.
@@ -147,8 +162,6 @@ impl Queue {
         }
         state.filling.bytes.extend_from_slice(bytes);
         state.filling.mark(timestamp, level);
-        state.held_bytes += bytes.len();
-        state.account.accept();
 
         let Some(pace) = self.pace else { return Ok(()) };
         let enough =
@@ -163,10 +176,10 @@ impl Queue {
 
     #[inline]
     fn has_room(&self, state: &State, bytes: usize) -> bool {
-        let records = state.account.ledger.pending;
+        let records = state.in_flight.1 + state.filling.marks.len();
+        let held_bytes = state.in_flight.0 + state.filling.bytes.len();
         records == 0
-            || (records < self.capacity.records as u64
-                && state.held_bytes + bytes <= self.capacity.bytes)
+            || (records < self.capacity.records && held_bytes + bytes <= self.capacity.bytes)
     }
 
     #[cold]
@@ -256,7 +269,9 @@ impl Queue {
     /// Swaps what is queued into `spare`, which is empty.
     pub(super) fn begin_round(&self, spare: &mut Buffer) -> Round {
         let mut state = self.lock();
+        state.account();
         mem::swap(&mut state.filling, spare);
+        (state.in_flight, state.counted) = ((spare.bytes.len(), spare.marks.len()), 0);
         state.rounds_begun += 1;
         state.due = false;
         let (reopen, flushing) = (mem::take(&mut state.reopen), mem::take(&mut state.flushing));
@@ -267,7 +282,8 @@ impl Queue {
     pub(super) fn settle(&self, chunk: Chunk<'_>, losses: &[Loss]) {
         let mut state = self.lock();
         state.account.settle(chunk.len() as u64, losses);
-        state.held_bytes -= chunk.bytes().len();
+        state.in_flight =
+            (state.in_flight.0 - chunk.bytes().len(), state.in_flight.1 - chunk.len());
         state.settled += chunk.len() as u64;
         state.stalled = false;
         self.tell_callers(&state);

@@ -142,7 +142,7 @@ impl QueuedLane {
     }
 
     fn send_gaps(&self, sink: &mut dyn Sink, buffer: &mut Buffer) {
-        let gaps = self.queue.lock().account.take_gaps();
+        let gaps = self.queue.lock().account().take_gaps();
         for gap in gaps {
             let record = self.host.gap_record(&gap);
             buffer.clear();
@@ -150,7 +150,7 @@ impl QueuedLane {
             if Formats::new(&record, &mut buffer.bytes).get(self.formatter.as_deref()).is_ok() {
                 buffer.mark(record.timestamp(), record.level());
                 if !deliver(sink, buffer.chunk()).is_empty() {
-                    self.queue.lock().account.owe_gap(&gap);
+                    self.queue.lock().account().owe_gap(&gap);
                 }
             }
         }
@@ -161,7 +161,7 @@ impl QueuedLane {
         let (timestamp, level) = (formats.record.timestamp(), formats.record.level());
         let bytes = formats.get(self.formatter.as_deref()).map_err(|error| {
             let loss = Loss::of_one(DropReason::FormatFailed, describe(&error), timestamp);
-            self.queue.lock().account.refuse(&loss);
+            self.queue.lock().account().refuse(&loss);
             loss
         })?;
         self.queue.push(bytes, timestamp, level)
@@ -193,8 +193,8 @@ impl Lane for Arc<QueuedLane> {
     fn begin(&self, request: Request) -> Finish<'_> {
         let closing = matches!(request, Request::Close | Request::CloseQueues);
         let mut state = self.queue.lock();
-        let opening = state.account.open();
-        let all_so_far = state.settled + state.account.ledger.pending;
+        let opening = state.account().open();
+        let all_so_far = state.settled + state.account().ledger.pending;
         let round = self.queue.ask_for_flush(&mut state);
         if closing {
             self.queue.ask_for_close(&mut state);
@@ -210,7 +210,7 @@ impl Lane for Arc<QueuedLane> {
             let late =
                 (closing && !state.finished && held == 0).then(|| "did not close in time".into());
             let failure = state.close_failure.take().or(late);
-            state.account.shortfall(&self.name, opening, held, failure)
+            state.account().shortfall(&self.name, opening, held, failure)
         })
     }
 
@@ -223,6 +223,6 @@ impl Lane for Arc<QueuedLane> {
     }
 
     fn ledger(&self) -> Ledger {
-        self.queue.lock().account.ledger
+        self.queue.lock().account().ledger
     }
 }
