@@ -1,0 +1,58 @@
+//! A macro call allocates nothing.
+
+#![allow(unsafe_code, reason = "an allocator is unsafe to implement")]
+
+use std::{
+    alloc::{GlobalAlloc, Layout, System},
+    cell::Cell,
+    collections::BTreeMap,
+    io,
+};
+
+use magic_core::Plugin;
+use magic_pipeline::{Logger, StyledText, info};
+use magic_transport_file::FileTransport;
+
+thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
+
+struct PerThread;
+
+#[global_allocator]
+static ALLOCATOR: PerThread = PerThread;
+
+// SAFETY: Both calls go to the system's allocator unchanged.
+unsafe impl GlobalAlloc for PerThread {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: The caller keeps the same contract.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: The caller keeps the same contract.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+struct Idle;
+
+impl Plugin for Idle {}
+
+#[test]
+fn call_with_every_kind_of_value_and_a_plugin_allocates_nothing() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let builder =
+        Logger::builder().plugin(Idle).transport("file", FileTransport::open(file.path()).unwrap());
+    let log = builder.build().unwrap().with_context("n", 0).with_context("region", "eu");
+    let (map, name) = (BTreeMap::from([("a", vec![1.5])]), StyledText::parse("<red>é\n</>"));
+    let error = anyhow::Error::new(io::Error::other("refused")).context("cannot connect");
+    let allocations_of = |calls: u32| {
+        let before = ALLOCATIONS.get();
+        for n in 0..calls {
+            info!(logger: log, tags: ["db"], error: &error, n, map, ?map, wide = i128::MIN, %name, "<bold>{n:>4} {}</>", name);
+        }
+        ALLOCATIONS.get() - before
+    };
+    assert!(allocations_of(10) > 0, "the first calls size the thread's buffers");
+    assert_eq!(allocations_of(1000), 0);
+}

@@ -1,0 +1,173 @@
+//! Each hook of a plugin.
+
+use std::{
+    fmt,
+    sync::{Mutex, mpsc},
+    time::Duration,
+};
+
+use magic_core::{
+    Admission, Candidate, Downstream, Level, Object, OwnedRecord, Plugin, Record, Stage, Timestamp,
+    Verdict,
+};
+use magic_pipeline::{Logger, Submission, debug, error, info, trace, try_log};
+use serde_json::json;
+
+use crate::support::{Capture, LONG, logger_from};
+
+struct Redact;
+
+impl Plugin for Redact {
+    fn stage(&self) -> Stage {
+        Stage::Last
+    }
+
+    fn attach(&self, context: &mut Object<'static>) {
+        for (key, value) in context.iter_mut() {
+            assert_ne!(key, "bug");
+            *value = format!("seen {value}").into();
+        }
+    }
+
+    fn process(&self, record: &mut Record<'_>, _: &mut dyn Downstream) -> Verdict {
+        assert_ne!(record.message().text(), "bug");
+        while let Some(hole) =
+            record.holes().iter().find(|h| h.name() == "password" && h.range().len() > 1)
+        {
+            record.replace_in_message(hole.range(), "*");
+        }
+        Verdict::Keep
+    }
+}
+
+/// Keeps debug records until an error, or the end.
+#[derive(Default)]
+struct Recorder(Mutex<Vec<OwnedRecord>>);
+
+impl Plugin for Recorder {
+    fn lowest_level(&self) -> Option<Level> {
+        Some(Level::Debug)
+    }
+
+    fn below_level(&self, record: &Record<'_>) {
+        self.0.lock().unwrap().push(record.clone().into_owned());
+    }
+
+    fn process(&self, record: &mut Record<'_>, downstream: &mut dyn Downstream) -> Verdict {
+        if record.level() == Level::Error {
+            self.drain(downstream);
+        }
+        Verdict::Keep
+    }
+
+    fn drain(&self, downstream: &mut dyn Downstream) {
+        self.0.lock().unwrap().drain(..).for_each(|record| downstream.emit(record));
+    }
+}
+
+#[test]
+fn plugin_knows_which_value_filled_each_hole() {
+    struct User {
+        password: &'static str,
+    }
+    let (log, lines, _) = logger_from(Logger::builder().plugin(Redact));
+    let (password, user) = ("hunter2", User { password: "swordfish" });
+    info!(logger: log, "<red>{password}</> {} <blue>end</>", &user.password);
+    assert_eq!(lines.markup(), "<red>*</> * <blue>end</>");
+}
+
+#[test]
+fn plugin_sees_each_field_of_the_context_once() {
+    let (log, lines, _) = logger_from(Logger::builder().plugin(Redact));
+    log.with_context("a", 1).with_context("b", 2).info("m");
+    assert_eq!(lines.only()["context"], json!({"a": "seen 1", "b": "seen 2"}));
+}
+
+#[test]
+fn what_a_panicking_plugin_was_given_is_withheld() {
+    let (log, lines, diagnostics) = logger_from(Logger::builder().plugin(Redact));
+    log.info("bug");
+    log.with_context("bug", "secret").info("m");
+    assert_eq!(lines.only().get("context"), None);
+    let diagnostics = diagnostics.take_text();
+    assert!(
+        diagnostics.len() == 2
+            && diagnostics[0].starts_with("plugin `it::plugins::Redact` panicked")
+    );
+}
+
+#[test]
+fn records_from_below_the_level_go_out_in_order_and_pass_the_last_stage() {
+    let (log, lines, _) = logger_from(Logger::builder().plugin(Redact).plugin(Recorder::default()));
+    let password = "hunter2";
+    trace!(logger: log, "unwanted");
+    debug!(logger: log, "detail {password}");
+    info!(logger: log, "usual");
+    error!(logger: log, "failure");
+    debug!(logger: log, "last words");
+    drop(log);
+    assert_eq!(lines.messages(), ["usual", "detail *", "failure", "last words"]);
+}
+
+#[test]
+fn admission_comes_before_formatting_and_can_ask_for_one_field() {
+    struct ByUser;
+    impl Plugin for ByUser {
+        fn admit(&self, candidate: &Candidate<'_>) -> Admission {
+            assert_eq!(candidate.call_site().unwrap().file(), file!());
+            match candidate.field("user").unwrap().as_str() {
+                Some("flooder") => Admission::RateLimit,
+                Some("bore") => Admission::Filter,
+                _ => Admission::Admit,
+            }
+        }
+    }
+    let (log, lines, diagnostics) = logger_from(Logger::builder().plugin(ByUser));
+    let (log, untouched) =
+        (log.with_context("user", "bore"), fmt::from_fn(|_| panic!("formatted")));
+    assert_eq!(
+        try_log!(logger: log, Level::Info, user = %"flooder", %untouched, "{untouched}"),
+        Submission::RateLimited
+    );
+    assert_eq!(try_log!(logger: log, Level::Info, "{untouched}"), Submission::Filtered);
+    log.with_field("user", "ada").info("kept");
+    assert_eq!((lines.messages(), diagnostics.take_text()), (vec!["kept".to_owned()], vec![]));
+}
+
+#[test]
+fn plugin_can_keep_a_record_from_one_transport() {
+    struct ErrorsOnly;
+    impl Plugin for ErrorsOnly {
+        fn allows(&self, record: &Record<'_>, transport: &str) -> bool {
+            transport != "pager" || record.level() >= Level::Error
+        }
+    }
+    let pager = Capture::default();
+    let (log, lines, _) =
+        logger_from(Logger::builder().plugin(ErrorsOnly).transport("pager", pager.clone()));
+    log.info("a");
+    log.error("b");
+    assert_eq!((lines.messages().concat(), pager.messages().concat()), ("ab".into(), "b".into()));
+}
+
+#[test]
+fn tick_can_emit_a_record_of_the_logger_s() {
+    struct Heartbeat(mpsc::Sender<()>);
+    impl Plugin for Heartbeat {
+        fn tick_interval(&self) -> Option<Duration> {
+            Some(Duration::from_millis(1))
+        }
+
+        fn tick(&self, _: Timestamp, downstream: &mut dyn Downstream) {
+            downstream.emit(downstream.new_record(Level::Info));
+            _ = self.0.send(());
+        }
+    }
+    let (sender, ticks) = mpsc::channel();
+    let (log, lines, _) = logger_from(Logger::builder().service("api").plugin(Heartbeat(sender)));
+    ticks.recv_timeout(LONG).unwrap();
+    assert_eq!(lines.take()[0]["service"], "api");
+    drop(log);
+    // This ends only when the plugin is dropped, with its thread.
+    ticks.iter().for_each(drop);
+}
