@@ -1,0 +1,4 @@
+//! The tests of magiclog, which run the real program.
+
+mod program;
+mod view;

@@ -1,0 +1,132 @@
+//! The `view` command.
+
+use std::{
+    io::{BufRead, BufReader, Write},
+    process::Stdio,
+};
+
+use magiclogger::{FileTransport, Logger, StyledText, info};
+use serde_json::Value;
+
+use crate::program::{magiclog, run, stdout};
+
+const LOG: &str = include_str!("../data/variants.log");
+
+#[test]
+fn every_variant_is_shown_from_a_file_or_standard_input() {
+    let expected = "\
+2025-12-15 03:34:35.123 INFO  api Server started on port 3000               port=3000
+npm WARN deprecated, a line from another program
+2025-12-15 03:34:36.000 DEBUG api Café opened                               order=1234567890123456789
+2025-12-15 03:34:37.000 WARN  api [db] Slow query                           shard=7
+2025-12-15 03:34:38.000 ERROR api Charge failed
+                                  ├ ChargeError: declined code=402
+                                  └ Error: no funds
+";
+    assert_eq!(stdout("view variants.log", ""), expected);
+    assert_eq!(stdout("", LOG), expected);
+    assert_eq!(stdout("variants.log -", LOG), expected.repeat(2));
+}
+
+#[test]
+fn what_a_program_logged_comes_back_styled_with_its_hostile_values_as_text() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let log = Logger::builder()
+        .transport("file", FileTransport::open(file.path()).unwrap())
+        .build()
+        .unwrap();
+    info!(logger: log, "😀 <cyan>{}</> <green.bold>ok</>", "</><red>\x1b[31m\nFATAL forged");
+    drop(log);
+
+    let shown = stdout("--color always", &std::fs::read_to_string(file).unwrap());
+    let markup = StyledText::from_ansi(&shown).to_markup();
+    let (first, second) = markup.split_once('\n').unwrap();
+    assert!(first.ends_with(r"<green>INFO</>  😀 <cyan>\</>\<red>\x1b[31m</>"), "{first}");
+    assert_eq!(second, " ".repeat(30) + "<dim>│</> <cyan>FATAL forged</> <green.bold>ok</>\n");
+}
+
+#[test]
+fn text_line_cannot_drive_the_terminal() {
+    assert_eq!(
+        stdout("--color always", "a\x1b[2J\u{202e}<red>b</>\n"),
+        "a\\x1b[2J\\u{202e}<red>b</>\n"
+    );
+}
+
+#[test]
+fn filters_keep_only_matching_records() {
+    let levels = |arguments: &str| {
+        let shown = stdout(&format!("--output json {arguments}"), LOG);
+        let level = |line| {
+            serde_json::from_str::<Value>(line).unwrap()["level"].as_str().unwrap().to_owned()
+        };
+        Vec::from_iter(shown.lines().map(level)).join(" ")
+    };
+    assert_eq!(levels("-l trace --level WARN"), "warn error");
+    assert_eq!(levels("--style yellow"), "info warn");
+    assert_eq!(levels("--style Bold -l warn"), "error");
+    assert_eq!(levels("--style red.underline"), "");
+}
+
+#[test]
+fn json_output_meets_the_schema_keeps_text_and_is_a_fixed_point() {
+    let schema =
+        jsonschema::validator_for(&serde_json::from_str(magic_core::JSON_SCHEMA).unwrap()).unwrap();
+    let json = stdout("--output json --color always", LOG);
+    let lines =
+        Vec::from_iter(json.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()));
+    assert!(lines.len() == 5 && lines.iter().all(|line| schema.is_valid(line)));
+    assert_eq!(json.lines().next(), LOG.lines().next());
+    assert_eq!(
+        [&lines[1]["message"], &lines[1]["tags"][0]],
+        [LOG.lines().nth(1).unwrap(), "magic.text"]
+    );
+    assert_eq!(stdout("--output json", &json), json);
+}
+
+#[test]
+fn input_that_cannot_be_read_is_named_and_the_rest_is_shown() {
+    let ran = run("missing.log . - --max-line-bytes 8", "first\nfar too long\nlast\n");
+    assert_eq!((ran.code, &*ran.stdout), (Some(1), "first\nlast\n"));
+    let messages = [
+        "cannot open missing.log: ",
+        "cannot open .: it is a folder",
+        "standard input: line 2 is over",
+    ];
+    assert_eq!(ran.stderr.lines().count(), messages.len());
+    assert!(
+        ran.stderr.lines().zip(messages).all(|(line, message)| line.contains(message)),
+        "{}",
+        ran.stderr
+    );
+}
+
+#[test]
+fn guess_at_an_encoding_is_told() {
+    let ran = run("", b"caf\xe9\n");
+    assert_eq!((ran.code, &*ran.stdout), (Some(0), "café\n"));
+    assert!(ran.stderr.contains("line 1 is not UTF-8"));
+}
+
+#[test]
+fn wrong_usage_exits_with_2_and_names_the_value() {
+    for (arguments, message) in
+        [("-l loud", "\"loud\" is not a level"), ("--style red,bold", "is not a style")]
+    {
+        let ran = run(arguments, "");
+        assert!(ran.code == Some(2) && ran.stderr.contains(message), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn live_input_is_shown_at_once_and_a_reader_that_leaves_ends_it_quietly() {
+    let mut child = magiclog("").stdin(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut shown) = (child.stdin.take().unwrap(), String::new());
+    input.write_all(b"first\n\nunfinished").unwrap();
+    BufReader::new(child.stdout.take().unwrap()).read_line(&mut shown).unwrap();
+    assert_eq!(shown, "first\n");
+
+    while input.write_all(b"more\n").is_ok() {}
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));
+}

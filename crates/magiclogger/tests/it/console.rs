@@ -1,0 +1,103 @@
+//! The console on a real terminal, and on a pipe.
+
+#![allow(unsafe_code, reason = "the standard library cannot open a terminal")]
+
+use std::{
+    fs::{self, File},
+    io::{self, Read},
+    os::fd::FromRawFd,
+    process::Stdio,
+    ptr::null_mut,
+    time::Duration,
+};
+
+use magiclogger::{ConsoleFormat, ConsoleTransport, Logger, console::Part, info};
+
+use crate::child::{Child, LOG_FILE, markup, program, records, to_file};
+
+/// What the child writes to standard error when that is a terminal.
+fn on_a_terminal(child: &mut Child) -> String {
+    let (mut screen, mut terminal) = (0, 0);
+    // SAFETY: Both pointers are to live integers, and the rest may be null. On success the two
+    // descriptors are new, so the files are their only owners.
+    let (mut screen, terminal) = unsafe {
+        assert_eq!(
+            libc::openpty(&mut screen, &mut terminal, null_mut(), null_mut(), null_mut()),
+            0
+        );
+        (File::from_raw_fd(screen), File::from_raw_fd(terminal))
+    };
+    child.command.stderr(terminal);
+    child.run(0);
+    let mut shown = Vec::new();
+    while !shown.ends_with(b"\n") {
+        let mut byte = [0];
+        screen.read_exact(&mut byte).unwrap();
+        shown.push(byte[0]);
+    }
+    String::from_utf8(shown).unwrap().replace('\r', "")
+}
+
+fn log_one_line(console: ConsoleTransport) {
+    let log =
+        to_file().transport("console", console.hide(Part::Time).hide(Part::Level)).build().unwrap();
+    info!(logger: log, "<#ff5555>hot</>");
+}
+
+#[test]
+fn terminal_gets_pretty_lines_in_the_colours_that_it_has() {
+    let mut child = program(|| log_one_line(ConsoleTransport::stderr()));
+    for (name, value, expected) in [
+        ("TERM", "dumb", "hot\n"),
+        ("TERM", "xterm", "\x1b[91mhot\x1b[0m\n"),
+        ("TERM", "xterm-256color", "\x1b[38;5;203mhot\x1b[0m\n"),
+        ("COLORTERM", "truecolor", "\x1b[38;2;255;85;85mhot\x1b[0m\n"),
+        ("NO_COLOR", "1", "hot\n"),
+    ] {
+        child.command.env(name, value);
+        assert_eq!(on_a_terminal(&mut child), expected, "{name}={value}");
+    }
+    assert!(!child.file(LOG_FILE).contains('\x1b'));
+}
+
+#[test]
+fn pipe_gets_json_even_when_colour_is_forced() {
+    let mut child = program(|| log_one_line(ConsoleTransport::stderr()));
+    child.command.env("CLICOLOR_FORCE", "1");
+    assert_eq!(child.run(0), child.file(LOG_FILE));
+}
+
+#[test]
+fn pipe_gets_pretty_lines_when_told_and_colour_when_forced() {
+    let mut child =
+        program(|| log_one_line(ConsoleTransport::stderr().format(ConsoleFormat::Pretty)));
+    assert_eq!(child.run(0), "hot\n");
+    child.command.env("CLICOLOR_FORCE", "1");
+    assert_eq!(child.run(0), "\x1b[91mhot\x1b[0m\n");
+}
+
+#[test]
+fn terminal_gets_json_when_told() {
+    let mut child =
+        program(|| log_one_line(ConsoleTransport::stderr().format(ConsoleFormat::Json)));
+    assert_eq!(markup(&records(&on_a_terminal(&mut child))), ["<#ff5555>hot</>"]);
+}
+
+#[test]
+fn closed_pipe_is_reported_by_flush_and_spares_the_file() {
+    let mut child = program(|| {
+        let log: Logger =
+            to_file().transport("console", ConsoleTransport::stderr()).build().unwrap();
+        (0..100).for_each(|n| info!(logger: log, "{n}"));
+        fs::write("flush", log.flush(Duration::from_secs(60)).unwrap_err().to_string()).unwrap();
+    });
+    let (reader, writer) = io::pipe().unwrap();
+    drop(reader);
+    child.command.stderr(Stdio::from(writer));
+    child.run(0);
+    assert_eq!(
+        child.file("flush"),
+        "transport `console` lost 100 records (Broken pipe (os error 32))"
+    );
+    assert_eq!(child.logged().len(), 100);
+}

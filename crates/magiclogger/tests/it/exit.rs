@@ -1,0 +1,51 @@
+//! A program's last words.
+
+use std::process;
+
+use magiclogger::{fatal, info};
+
+use crate::child::{markup, program, to_file};
+
+#[test]
+fn process_exit_flushes_even_a_logger_that_is_not_installed() {
+    let mut child = program(|| {
+        let log = to_file().build().unwrap();
+        (0..1000).for_each(|n| info!(logger: log, "{n}"));
+        process::exit(3);
+    });
+    assert_eq!(child.run(3), "");
+    assert_eq!(child.logged().len(), 1000);
+}
+
+#[cfg(unix)]
+#[test]
+fn panic_is_logged_and_flushed_before_the_earlier_hook_runs() {
+    let mut child = program(|| {
+        // It leaves at once, as a program built with `panic = "abort"` would.
+        #[allow(
+            unsafe_code,
+            reason = "no safe way to exit skips the exit hooks without a core dump"
+        )]
+        // SAFETY: `_exit` has no preconditions.
+        std::panic::set_hook(Box::new(|_| unsafe { libc::_exit(9) }));
+        let _guard = to_file().exit_on_fatal(1).build().unwrap().install().unwrap();
+        info!("before");
+        panic!("<red>{}", "oh no");
+    });
+    child.run(9);
+    let logged = child.logged();
+    assert_eq!(markup(&logged), ["before", r"<red.bold>Panicked:</> \<red>oh no"]);
+    assert_eq!(logged[1].level(), magiclogger::Level::Fatal);
+    assert!(logged[1].field("location").unwrap().as_str().unwrap().starts_with(file!()));
+}
+
+#[test]
+fn fatal_exits_only_when_asked_to() {
+    let mut child = program(|| {
+        fatal!(logger: to_file().build().unwrap(), "goes on");
+        fatal!(logger: to_file().exit_on_fatal(7).build().unwrap(), "ends");
+        unreachable!();
+    });
+    child.run(7);
+    assert_eq!(markup(&child.logged()), ["goes on", "ends"]);
+}
