@@ -62,7 +62,8 @@ pub(crate) fn log(call: &LogCall) -> Result<TokenStream> {
         })
     });
     let chosen = match &call.logger {
-        Some(chosen) => quote!(#private::given(&(#chosen))),
+        // The `match` keeps the type that `given` takes from being pressed on the caller's expression.
+        Some(chosen) => quote!(#private::given(match &(#chosen) { #logger => #logger })),
         None => quote!(#private::global()),
     };
     Ok(quote! {

@@ -42,7 +42,7 @@ fn what_a_program_logged_comes_back_styled_with_its_hostile_values_as_text() {
     let markup = StyledText::from_ansi(&shown).to_markup();
     let (first, second) = markup.split_once('\n').unwrap();
     assert!(first.ends_with(r"<green>INFO</>  😀 <cyan>\</>\<red>\x1b[31m</>"), "{first}");
-    assert_eq!(second, " ".repeat(30) + "<dim>│</> <cyan>FATAL forged</> <green.bold>ok</>\n");
+    assert_eq!(second, " ".repeat(30) + "<gray>│</> <cyan>FATAL forged</> <green.bold>ok</>\n");
 }
 
 #[test]

@@ -41,8 +41,8 @@ impl<F: Fn(&str) -> Option<Appearance> + Send + Sync> Theme for F {
     }
 }
 
-/// The theme under all others. It keeps to the 16 colours that a terminal's user chooses, so it
-/// reads on a dark background and on a light one.
+/// The theme under all others. Its colours are mid-tones, which read on a dark background and on a
+/// light one; a terminal's own blue and yellow often read on only one.
 ///
 /// | Names | Used for |
 /// |---|---|
@@ -56,24 +56,24 @@ impl Theme for DefaultTheme {
     fn lookup(&self, name: &str) -> Option<Appearance> {
         use super::{Color::Palette, Effect::*};
         let plain = Appearance::new();
-        let [red, green, yellow, blue, magenta, cyan, bright_white] =
-            [1, 2, 3, 4, 5, 6, 15].map(|index| plain.with_foreground(Palette(index)));
+        let [red, green, amber, blue, violet, teal, gray, white] =
+            [196, 28, 136, 32, 98, 30, 243, 231].map(|index| plain.with_foreground(Palette(index)));
         Some(match name {
             "success" | "level.info" => green,
-            "info" | "code" => cyan,
-            "warning" => yellow,
+            "info" | "level.debug" => blue,
+            "warning" => amber,
             "error" | "log.error" => red,
             "error.critical" => red.with_effect(Bold).with_effect(Underline),
             "highlight" => plain.with_effect(Bold),
+            "code" => teal,
             "link" => blue.with_effect(Underline),
-            "level.debug" => blue,
-            "level.warn" => yellow.with_effect(Bold),
+            "level.warn" => amber.with_effect(Bold),
             "level.error" => red.with_effect(Bold),
-            "level.fatal" => bright_white.with_background(Palette(1)).with_effect(Bold),
-            "log.tag" => magenta,
-            "log.key" => plain.with_effect(Dim).with_effect(Italic),
+            "level.fatal" => white.with_background(Palette(160)).with_effect(Bold),
+            "log.tag" => violet,
+            "log.key" => gray.with_effect(Italic),
             "muted" | "level.trace" | "log.time" | "log.service" | "log.value" | "log.gutter" => {
-                plain.with_effect(Dim)
+                gray
             }
             _ => return None,
         })

@@ -53,7 +53,7 @@ fn theme_gives_its_longest_name_and_falls_back_to_the_default() {
     let resolve = |descriptor| Appearance::resolve(descriptor, &theme);
     assert_eq!(resolve("error.disk.bold"), color(101).with_effect(Effect::Bold));
     assert_eq!(resolve("error.critical"), color(100));
-    assert_eq!(resolve("success"), color(2));
+    assert_eq!(resolve("success"), color(28));
     assert_eq!(resolve("unknown.blue"), color(4));
 }
 
@@ -63,4 +63,33 @@ fn style_is_found_by_its_parts() {
     let has = |style: &str| text.has_style(&style.parse().unwrap());
     assert!(has("gray") && has("bold.gray") && has("bgRed") && has("error"));
     assert!(!has("red") && !has("bold.bgRed") && !has("err"));
+}
+
+#[test]
+fn default_theme_reads_on_dark_and_light_and_keeps_its_hues_in_16_colours() {
+    let luminance = |(red, green, blue): (u8, u8, u8)| {
+        let linear = |channel: u8| ((f64::from(channel) / 255.0 + 0.055) / 1.055).powf(2.4);
+        0.2126 * linear(red) + 0.7152 * linear(green) + 0.0722 * linear(blue) + 0.05
+    };
+    for (name, basic) in [
+        ("success", "green"),
+        ("info", "cyan"),
+        ("warning", "yellow"),
+        ("error", "red"),
+        ("code", "cyan"),
+        ("log.tag", "brightBlue"),
+        ("muted", "gray"),
+    ] {
+        let text = luminance(look(name).foreground().unwrap().to_rgb());
+        assert!(
+            text / luminance((30, 30, 30)) > 3.0 && luminance((255, 255, 255)) / text > 3.0,
+            "{name}"
+        );
+        let shown = name
+            .parse::<Style>()
+            .unwrap()
+            .paint("x")
+            .to_ansi(magic_core::ColorDepth::Ansi16, &DefaultTheme);
+        assert_eq!(StyledText::from_ansi(&shown).ranges()[0].descriptor(), basic);
+    }
 }

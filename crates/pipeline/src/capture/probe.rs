@@ -122,8 +122,10 @@ macro_rules! direct {
 direct! {
     for str, for String => |text| Scalar::Text(text);
     for Styled<'_> => |styled| Scalar::Styled(styled);
-    for i8, for i16, for i32, for i64, for isize => |number| Scalar::Signed(*number as i64);
-    for u8, for u16, for u32, for u64, for usize => |number| Scalar::Unsigned(*number as u64);
+    for i8, for i16, for i32, for isize => |number| Scalar::Signed(*number as i64);
+    for u8, for u16, for u32, for usize => |number| Scalar::Unsigned(*number as u64);
+    for i64 => |number| Scalar::Signed(*number);
+    for u64 => |number| Scalar::Unsigned(*number);
     for bool => |flag| Scalar::Bool(*flag);
     <T> for &T, <T> for &mut T, <T> for Box<T>, <T> for Rc<T>, <T> for Arc<T>
         => |pointer| T::scalar(pointer);

@@ -190,7 +190,7 @@ fn each_value_is_evaluated_once_in_order_and_not_at_all_when_disabled() {
 #[test]
 fn level_and_tags_come_from_the_macro() {
     let (log, lines) = logger();
-    log!(logger: &log, Level::Warn, tags: vec![String::from("a")], "m");
+    log!(logger: std::convert::identity(&log), Level::Warn, tags: vec![String::from("a")], "m");
     success!(logger: Arc::new(log.clone()), tags: ["a", String::from("b"), "a"], "m");
     log.success("m");
     assert_eq!(try_log!(Level::Fatal, logger: log, tags: [], "m"), Submission::Accepted);

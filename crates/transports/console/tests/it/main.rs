@@ -78,7 +78,7 @@ fn hostile_value_stays_text_and_the_style_after_it_stays_right() {
         show(Pretty::new().color_depth(ColorDepth::Ansi16), &record(Level::Warn, message), None);
     assert_eq!(
         StyledText::from_ansi(&shown).to_markup(),
-        "<yellow.bold>WARN</>  <cyan>\\</>\\<red>\\x1b[2J</>\n      <dim>│</> <cyan>ERROR forged\\u{85}\\u{202e}</><green>ok</>\n"
+        "<yellow.bold>WARN</>  <cyan>\\</>\\<red>\\x1b[2J</>\n      <gray>│</> <cyan>ERROR forged\\u{85}\\u{202e}</><green>ok</>\n"
     );
 }
 
