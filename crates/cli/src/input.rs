@@ -74,6 +74,9 @@ fn read_one(
         }
     }
     consumer.flush()?;
+    if let Some((line, error)) = reader.first_near_miss() {
+        report.note(format_args!("{name}: line {line}, and any like it, counts as text: {error}"));
+    }
     if let Some(line) = reader.first_line_not_utf8() {
         report.note(format_args!(
             "{name}: line {line} is not UTF-8, so such lines were read as Windows-1252 where they \

@@ -20,9 +20,14 @@ pub(crate) fn run(options: &View, report: &mut Report) -> io::Result<()> {
         width: Stream::Stdout.width(),
         latest: Timestamp::default(),
         lines: 0,
+        hidden_text: 0,
         out: Vec::new(),
     };
-    input::read(&options.files, options.max_line_bytes, &mut viewer, report)
+    input::read(&options.files, options.max_line_bytes, &mut viewer, report)?;
+    if viewer.hidden_text > 0 {
+        report.note(format_args!("lines of text that the filter left out: {}", viewer.hidden_text));
+    }
+    Ok(())
 }
 
 struct Viewer<'a> {
@@ -32,6 +37,7 @@ struct Viewer<'a> {
     /// The time of the last record read.
     latest: Timestamp,
     lines: u64,
+    hidden_text: u64,
     out: Vec<u8>,
 }
 
@@ -52,7 +58,7 @@ impl Viewer<'_> {
     /// Text has no level and no style, so it passes no filter.
     fn text(&mut self, text: &str) {
         match self.options {
-            View { level: Some(_), .. } | View { style: Some(_), .. } => {}
+            View { level: Some(_), .. } | View { style: Some(_), .. } => self.hidden_text += 1,
             View { output: Output::Pretty, .. } => {
                 self.out.extend_from_slice(visible(text).as_bytes());
                 self.out.push(b'\n');

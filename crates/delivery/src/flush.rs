@@ -5,7 +5,7 @@ use std::{error::Error, fmt};
 use crate::ledger::Records;
 
 /// Some record accepted since the last flush is not delivered.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct FlushError(Vec<Shortfall>);
 
 impl FlushError {
@@ -23,6 +23,13 @@ impl FlushError {
 impl fmt::Display for FlushError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&Vec::from_iter(self.0.iter().map(ToString::to_string)).join("; "))
+    }
+}
+
+/// Shows the message, since this is what a `main` that returns the error prints.
+impl fmt::Debug for FlushError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

@@ -95,3 +95,13 @@ pub mod file {
 pub mod reader {
     pub use magic_reader::*;
 }
+
+/// Compiles the examples of the README and the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/logging.md")]
+#[doc = include_str!("../../../docs/styling.md")]
+#[doc = include_str!("../../../docs/transports.md")]
+#[doc = include_str!("../../../docs/delivery.md")]
+#[doc = include_str!("../../../docs/extending.md")]
+struct Manual;

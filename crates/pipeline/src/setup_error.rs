@@ -3,7 +3,6 @@
 use std::{error::Error, fmt, io, ops::RangeInclusive};
 
 /// Why a logger could not be built or installed.
-#[derive(Debug)]
 #[non_exhaustive]
 pub enum SetupError {
     /// No transport was added, and there is no console to fall back on.
@@ -59,6 +58,13 @@ impl fmt::Display for SetupError {
                 "a global logger is already installed; call `install` or `init` only once",
             ),
         }
+    }
+}
+
+/// Shows the message, since this is what a `main` that returns the error prints.
+impl fmt::Debug for SetupError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, io::Read};
 
-use magic_core::{Record, Value};
+use magic_core::{DecodeError, Record, Value};
 
 use crate::{ReadError, lines::Lines};
 
@@ -13,18 +13,23 @@ pub const MAX_LINE_BYTES: usize = 16 << 20;
 ///
 /// [`Reader::read_line`] lends each line. As an iterator, the reader gives lines that can be kept.
 #[derive(Debug)]
-pub struct Reader<R>(Lines<R>);
+pub struct Reader<R> {
+    lines: Lines<R>,
+    /// How many records have been read. Unlike a line number, no banner or blank line changes it.
+    records: u64,
+    first_near_miss: Option<(u64, DecodeError)>,
+}
 
 impl<R: Read> Reader<R> {
     /// A reader of `input`, which needs no buffer of its own.
     pub fn new(input: R) -> Self {
-        Self(Lines::new(input, MAX_LINE_BYTES))
+        Self { lines: Lines::new(input, MAX_LINE_BYTES), records: 0, first_near_miss: None }
     }
 
     /// The length above which a line is refused.
     #[must_use]
     pub fn max_line_bytes(mut self, bytes: usize) -> Self {
-        self.0.max_bytes = bytes;
+        self.lines.max_bytes = bytes;
         self
     }
 
@@ -34,29 +39,46 @@ impl<R: Read> Reader<R> {
     ///
     /// Fails for a line over the limit, after which reading can go on, and if the input does.
     pub fn read_line(&mut self) -> Result<Option<Line<'_>>, ReadError> {
-        Ok(self.0.advance()?.then(|| {
-            let text = self.0.current();
-            let record =
-                Value::from_json(text).and_then(|json| Record::from_value(json, self.0.number));
-            record.map_or(Line::Text(text.into()), Line::Record)
-        }))
+        if !self.lines.advance()? {
+            return Ok(None);
+        }
+        let text = self.lines.current();
+        Ok(Some(
+            match Value::from_json(text).and_then(|json| Record::from_value(json, self.records)) {
+                Ok(record) => {
+                    self.records += 1;
+                    Line::Record(record)
+                }
+                Err(error) => {
+                    if text.trim_start_matches([' ', '\t', '[']).starts_with('{') {
+                        self.first_near_miss.get_or_insert((self.lines.number, error));
+                    }
+                    Line::Text(text.into())
+                }
+            },
+        ))
     }
 
     /// The number of the line that was read last, from 1.
     pub fn line_number(&self) -> u64 {
-        self.0.number
+        self.lines.number
     }
 
     /// Whether the next line can be had without waiting for the input. While it can, whoever shows
     /// a live log need not flush.
     pub fn has_line_ready(&self) -> bool {
-        self.0.has_whole_line()
+        self.lines.has_whole_line()
+    }
+
+    /// The first line so far that starts like JSON but came back as text, and why.
+    pub fn first_near_miss(&self) -> Option<(u64, &DecodeError)> {
+        self.first_near_miss.as_ref().map(|(line, error)| (*line, error))
     }
 
     /// The first line so far that was not UTF-8. Such a line is read as Windows-1252; if a part of
     /// it is UTF-8, the bad bytes become U+FFFD instead. Either is a guess, so tell the user.
     pub fn first_line_not_utf8(&self) -> Option<u64> {
-        self.0.first_not_utf8
+        self.lines.first_not_utf8
     }
 }
 

@@ -56,7 +56,9 @@ fn text_line_cannot_drive_the_terminal() {
 #[test]
 fn filters_keep_only_matching_records() {
     let levels = |arguments: &str| {
-        let shown = stdout(&format!("--output json {arguments}"), LOG);
+        let ran = run(&format!("--output json {arguments}"), LOG);
+        assert_eq!(ran.stderr, "magiclog: lines of text that the filter left out: 1\n");
+        let shown = ran.stdout;
         let level = |line| {
             serde_json::from_str::<Value>(line).unwrap()["level"].as_str().unwrap().to_owned()
         };
@@ -98,6 +100,17 @@ fn input_that_cannot_be_read_is_named_and_the_rest_is_shown() {
         ran.stderr.lines().zip(messages).all(|(line, message)| line.contains(message)),
         "{}",
         ran.stderr
+    );
+}
+
+#[test]
+fn json_that_is_not_a_record_is_shown_and_explained_once() {
+    let log = "[INFO] text\n{\"level\":30,\"time\":1}\n[{}]\n";
+    let ran = run("", log);
+    assert_eq!((ran.code, &*ran.stdout), (Some(0), log));
+    assert_eq!(
+        ran.stderr,
+        "magiclog: standard input: line 2, and any like it, counts as text: not a MAGIC record: it has no `timestamp`\n"
     );
 }
 

@@ -41,6 +41,9 @@ impl<'a> Record<'a> {
         let Value::Object(mut members) = value else {
             return Err(DecodeError::not_a_record("it is not a JSON object"));
         };
+        if members.get("message") == Some(&Value::Null) && members.get("plainMessage").is_none() {
+            members.insert("message", "");
+        }
         members.retain(|member| !is_absent(member));
         let declared = take_version(&mut members)?;
         let timestamp = take_time(&mut members, declared)?;
@@ -114,21 +117,22 @@ fn take_version(members: &mut Object<'_>) -> Result<bool, DecodeError> {
 }
 
 fn take_time(members: &mut Object<'_>, declared: bool) -> Result<Timestamp, DecodeError> {
-    let stated = members.get("timestamp").and_then(|value| {
-        // MAGIC v1 counts milliseconds. Ten digits would be early 1970, though, so they are taken
-        // for seconds unless an id of our form vouches for them.
-        let vouched = |time: Timestamp| {
-            let id = members.get("id").and_then(Value::as_str).and_then(|id| id.split_once('-'));
-            id.is_some_and(|(millis, serial)| {
+    // Ten digits of milliseconds would be early 1970, so they are taken for seconds unless an id of
+    // our form vouches for them.
+    let id = members.get("id").and_then(Value::as_str).and_then(|id| id.split_once('-'));
+    let is_credible = |time: &Timestamp| {
+        time.as_millis().checked_ilog10() != Some(9)
+            || id.is_some_and(|(millis, serial)| {
                 millis.parse() == Ok(time.as_millis()) && serial.len() == 13
             })
-        };
-        let is_millis =
-            |time: &Timestamp| time.as_millis().checked_ilog10() != Some(9) || vouched(*time);
-        read_millis(value).filter(|time| declared && is_millis(time)).or_else(|| read_time(value))
-    });
-    let millis = members.get("timestampMs");
-    let millis = millis.and_then(|value| read_millis(value).or_else(|| read_time(value)));
+    };
+    let [stated, millis] =
+        [("timestamp", declared), ("timestampMs", true)].map(|(key, is_millis)| {
+            let value = members.get(key)?;
+            read_millis(value)
+                .filter(|time| is_millis && is_credible(time))
+                .or_else(|| read_time(value))
+        });
     // A member that says something else than the chosen time stays, so that nothing is lost.
     let chosen = stated.or(millis);
     if stated.is_some() {

@@ -9,7 +9,8 @@ use crate::{Field, Number, Value, value::NumberRepr};
 const MAX_DEPTH: usize = 256;
 
 impl<'a> Value<'a> {
-    /// Parses JSON. Numbers keep their digits, and half of a surrogate pair becomes U+FFFD.
+    /// Parses JSON. Numbers keep their digits, and half of a surrogate pair becomes U+FFFD. The bare
+    /// `NaN` and `Infinity` that Python writes become strings.
     ///
     /// # Errors
     ///
@@ -39,10 +40,13 @@ impl<'a> Parser<'a> {
             }
             Some(b'{') => Ok(Value::Object(self.items(b'}', |parser| parser.field(depth))?.into())),
             Some(b'"') => self.string().map(Value::String),
+            _ if self.eat("-Infinity") => Ok(f64::NEG_INFINITY.into()),
             Some(b'-' | b'0'..=b'9') => self.number().map(Value::Number),
             _ if self.eat("true") => Ok(Value::Bool(true)),
             _ if self.eat("false") => Ok(Value::Bool(false)),
             _ if self.eat("null") => Ok(Value::Null),
+            _ if self.eat("Infinity") => Ok(f64::INFINITY.into()),
+            _ if self.eat("NaN") => Ok(f64::NAN.into()),
             _ => Err(self.error("expected a value")),
         }
     }

@@ -44,11 +44,8 @@ impl<F: Fn(&str) -> Option<Appearance> + Send + Sync> Theme for F {
 /// The theme under all others. Its colours are mid-tones, which read on a dark background and on a
 /// light one; a terminal's own blue and yellow often read on only one.
 ///
-/// | Names | Used for |
-/// |---|---|
-/// | `success`, `info`, `warning`, `error`, `error.critical`, `highlight`, `muted`, `code`, `link` | messages |
-/// | `level.trace` to `level.fatal` | the level |
-/// | `log.time`, `log.service`, `log.tag`, `log.key`, `log.value`, `log.error`, `log.gutter` | the other parts of a line |
+/// It has names for messages, such as `success`, `warning`, `error` and `muted`, and for the parts of
+/// a console line, such as `level.warn` and `log.time`. The manual's page on styling lists them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DefaultTheme;
 

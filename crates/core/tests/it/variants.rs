@@ -33,6 +33,7 @@ fn every_spelling_of_a_time_is_one_instant() {
     }
     let seconds = rewritten(json!({"timestamp": 1_765_769_675, "schemaVersion": "v1"}));
     assert_eq!(seconds["timestamp"], 1_765_769_675_000i64);
+    assert_eq!(rewritten(json!({"timestamp": null, "timestampMs": 1_765_769_675})), seconds);
 }
 
 #[test]
@@ -74,6 +75,13 @@ fn ranges_of_every_form_are_clamped_and_widened() {
 fn null_members_are_absent_ones() {
     let nulls = json!({"styles": null, "service": null, "tags": null, "context": null, "error": null, "trace": {"spanId": null}});
     assert_eq!(rewritten(nulls), rewritten(json!({})));
+    assert_eq!(rewritten(json!({"message": null}))["message"], "");
+}
+
+#[test]
+fn python_s_bare_non_numbers_become_strings() {
+    let value = Value::from_json("[NaN, Infinity, -Infinity, -1]").unwrap();
+    assert_eq!(value.to_string(), r#"["NaN","Infinity","-Infinity",-1]"#);
 }
 
 #[test]

@@ -18,7 +18,7 @@ pub mod probes {
     pub use super::{ViaDirect as _, ViaDisplay as _, ViaFallback as _};
 }
 
-/// The first choice: a [`Scalar`].
+/// The first choice: strings, integers, booleans and styled text.
 pub trait ViaDirect<'a> {
     /// The source of `key = value`.
     fn field_source(&self) -> Source<'a>;

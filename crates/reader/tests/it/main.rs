@@ -50,11 +50,13 @@ fn line_that_is_not_utf8_is_read_and_named() {
 }
 
 #[test]
-fn identical_lines_without_an_id_get_different_ones() {
+fn identical_lines_without_an_id_get_different_and_lasting_ones() {
     let log = format!("{RECORD}\n{RECORD}\n");
     let lines = Vec::from_iter(Reader::new(log.as_bytes()).map(Result::unwrap));
     let [Line::Record(first), Line::Record(second)] = &lines[..] else { panic!("{lines:?}") };
     assert_ne!(first.id(), second.id());
+    let under_a_banner = format!("banner\n\n{log}");
+    assert!(Reader::new(under_a_banner.as_bytes()).skip(1).map(Result::unwrap).eq(lines));
 }
 
 #[test]
