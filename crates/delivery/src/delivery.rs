@@ -7,7 +7,7 @@ use magic_core::{Constants, Level, OwnedRecord, Record};
 use crate::{
     Destination, DiagnosticKind, Diagnostics, FlushError, Ledger,
     host::Host,
-    lane::{Formats, Lane, Request},
+    lane::{Caller, Formats, Lane, Request},
     reentry::{Entered, Gate},
     sync::Deadline,
 };
@@ -152,11 +152,11 @@ impl Delivery {
 
     fn request(&self, request: Request, timeout: Duration) -> Result<(), FlushError> {
         let entered = self.enter();
-        // From inside a transport, waiting could be waiting for oneself.
-        let deadline = entered.as_ref().map(|_| Deadline::after(timeout));
+        let caller = if entered.is_some() { Caller::Outside } else { Caller::Inside };
+        let deadline = Deadline::after(timeout);
         // All start before any is waited for, so that a slow one uses up no other's time.
         let begun = Vec::from_iter(self.lanes.iter().map(|(_, lane)| lane.begin(request)));
-        FlushError::unless_empty(begun.into_iter().filter_map(|finish| finish(deadline)))
+        FlushError::unless_empty(begun.into_iter().filter_map(|finish| finish(deadline, caller)))
     }
 }
 

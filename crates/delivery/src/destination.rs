@@ -50,6 +50,8 @@ impl Destination {
 
     /// How long a call waits at a full queue for the transport to make progress. After that, calls
     /// drop their records at once until it does. Zero never waits, and `Duration::MAX` never drops.
+    ///
+    /// A transport that writes before the call returns keeps the call for as long as that takes.
     #[must_use]
     pub fn stall_timeout(self, stall_timeout: Duration) -> Self {
         Self { stall_timeout, ..self }

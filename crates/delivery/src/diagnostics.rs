@@ -1,6 +1,7 @@
 //! Where the logger's own faults go.
 
 use std::{
+    cell::Cell,
     fmt,
     io::{self, Write},
     sync::{Arc, Mutex},
@@ -78,21 +79,31 @@ impl Diagnostics {
         transport: Option<&str>,
         message: fmt::Arguments<'_>,
     ) {
+        thread_local!(static IS_HANDLING: Cell<bool> = const { Cell::new(false) });
+        let diagnostic = Diagnostic { kind, transport, message };
+        // A handler that exits is not called again from the exit's own flush.
+        if IS_HANDLING.replace(true) {
+            return print(&diagnostic, 0);
+        }
         // A handler's panic has nowhere further to go.
-        _ = contain(|| (self.0)(&Diagnostic { kind, transport, message }));
+        _ = contain(|| (self.0)(&diagnostic));
+        IS_HANDLING.set(false);
     }
+}
+
+fn print(diagnostic: &Diagnostic<'_>, skipped: u64) {
+    let more = if skipped > 0 { format!(" (and {skipped} like it)") } else { String::new() };
+    let line = format!("magiclogger: {}{more}\n", visible(&diagnostic.to_string()));
+    // Standard error may be the very thing that is broken.
+    _ = io::stderr().write_all(line.as_bytes());
 }
 
 impl Default for Diagnostics {
     fn default() -> Self {
         let throttle = Mutex::new(Throttle::default());
         Self::new(move |diagnostic| {
-            let Some(skipped) = lock(&throttle).admit(diagnostic, Instant::now()) else { return };
-            let more =
-                if skipped > 0 { format!(" (and {skipped} like it)") } else { String::new() };
-            let line = format!("magiclogger: {}{more}\n", visible(&diagnostic.to_string()));
-            // Standard error may be the very thing that is broken.
-            _ = io::stderr().write_all(line.as_bytes());
+            let skipped = lock(&throttle).admit(diagnostic, Instant::now());
+            skipped.into_iter().for_each(|skipped| print(diagnostic, skipped));
         })
     }
 }

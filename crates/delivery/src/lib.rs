@@ -45,7 +45,7 @@ mod process;
 mod reentry;
 mod stamp;
 mod sync;
-mod ticker;
+mod threads;
 
 pub use delivery::{Delivery, Submission};
 pub use destination::{Destination, IntoDestination};
@@ -62,6 +62,6 @@ pub mod support {
         reentry::Entered,
         stamp::{next_id, now},
         sync::contain,
-        ticker::Ticker,
+        threads::{Ticker, run_apart},
     };
 }

@@ -57,8 +57,9 @@ extern "C" fn count_fork() {
 #[cfg(any(unix, windows))]
 extern "C" fn run_exit_hooks() {
     let hooks = std::mem::take(&mut *lock(&EXIT_HOOKS));
+    // Newest first, since a logger can only forward to an older one.
     // A hook from before a fork would wait for threads that this process does not have.
-    for (_, hook) in hooks.into_iter().filter(|(born, _)| *born == generation()) {
+    for (_, hook) in hooks.into_iter().rev().filter(|(born, _)| *born == generation()) {
         _ = contain(|| hook.upgrade().map(|hook| hook.on_exit()));
     }
 }

@@ -3,9 +3,10 @@
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{
-    Error, Expr, Ident, LitStr, Result, Token,
+    Error, Expr, Ident, LitStr, Result, Token, braced,
     ext::IdentExt,
     parse::{Parse, ParseStream},
+    token::Brace,
 };
 
 const NOT_A_FIELD: &str = "expected a field such as `key = value`, or the template; a template is a \
@@ -28,9 +29,24 @@ pub(crate) struct StyledCall {
 }
 
 pub(crate) struct Field {
-    pub(crate) key: String,
+    pub(crate) key: Key,
     pub(crate) sigil: Sigil,
     pub(crate) value: Expr,
+}
+
+pub(crate) enum Key {
+    Text(String),
+    /// `{KEY} = value`
+    Constant(TokenStream),
+}
+
+impl ToTokens for Key {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        match self {
+            Self::Text(text) => text.to_tokens(tokens),
+            Self::Constant(constant) => constant.to_tokens(tokens),
+        }
+    }
 }
 
 /// How a field's value is captured.
@@ -69,6 +85,10 @@ impl Parse for LogCall {
                 level = Some(input.parse::<Expr>()?.into_token_stream());
             } else if input.peek(LitStr) && !input.peek2(Token![=]) {
                 format = Some(input.parse()?);
+            } else if input.peek(Brace) && !input.peek2(Token![=]) {
+                let group;
+                braced!(group in input);
+                fields.extend(group.parse_terminated(Field::parse, Token![,])?);
             } else {
                 fields.push(input.parse()?);
             }
@@ -128,7 +148,11 @@ impl Parse for Field {
         let start = input.span();
         let leading = Sigil::parse(input)?;
         let (key, path) = if leading == Sigil::Serialize && input.peek(LitStr) {
-            (input.parse::<LitStr>()?.value(), TokenStream::new())
+            (Key::Text(input.parse::<LitStr>()?.value()), TokenStream::new())
+        } else if input.peek(Brace) && input.peek2(Token![=]) {
+            let constant;
+            braced!(constant in input);
+            (Key::Constant(constant.parse()?), TokenStream::new())
         } else {
             parse_path(input).map_err(|_| Error::new(start, NOT_A_FIELD))?
         };
@@ -147,13 +171,13 @@ impl Parse for Field {
 }
 
 /// Reads `a.b.c`, as a key and as tokens.
-fn parse_path(input: ParseStream<'_>) -> Result<(String, TokenStream)> {
+fn parse_path(input: ParseStream<'_>) -> Result<(Key, TokenStream)> {
     let mut names = vec![Ident::parse_any(input)?];
     while input.parse::<Option<Token![.]>>()?.is_some() {
         names.push(Ident::parse_any(input)?);
     }
     let key = Vec::from_iter(names.iter().map(|name| name.unraw().to_string())).join(".");
-    Ok((key, quote!(#(#names).*)))
+    Ok((Key::Text(key), quote!(#(#names).*)))
 }
 
 impl Parse for Sigil {

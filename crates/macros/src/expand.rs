@@ -41,7 +41,7 @@ pub(crate) fn log(call: &LogCall) -> Result<TokenStream> {
         let key = quote!(&const { #private::Literal::new(#key) });
         match field.sigil {
             Sigil::Serialize => {
-                quote_spanned!(span=> (#key, (&&&#private::Probe(&#binding)).field_source()))
+                quote_spanned!(span=> (#key, #private::Source::value(&#binding)))
             }
             Sigil::Display => quote_spanned!(span=> (#key, #private::Source::display(&#binding))),
             Sigil::Debug => quote_spanned!(span=> (#key, #private::Source::debug(&#binding))),

@@ -7,7 +7,7 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{Error, Expr, Ident, Member, Result, ext::IdentExt, spanned::Spanned};
 
 use crate::{
-    call::{Field, Format, Sigil},
+    call::{Field, Format, Key, Sigil},
     hole::{Count, Hole, Reference},
     template::{Mistake, Part, Syntax, Template},
 };
@@ -113,11 +113,12 @@ impl Scope<'_> {
         }
         let Found { binding, name, field } = self.find(&hole.value, place)?;
         let span = binding.span();
-        let probe = quote_spanned!(span=> (&&&#krate::__private::Probe(&#binding)));
         let plain = match field {
-            Some((index, Sigil::Serialize)) => quote_spanned!(span=> #probe.field_filling(#index)),
+            Some((index, Sigil::Serialize)) => {
+                quote_spanned!(span=> (&#krate::__private::Probe(&#binding)).field_filling(#index))
+            }
             Some((index, _)) => quote!(#krate::__private::Filling::Field(#index)),
-            None => quote_spanned!(span=> #probe.variable_filling()),
+            None => quote_spanned!(span=> #krate::__private::Filling::of(&#binding)),
         };
         if !hole.has_spec() {
             return Ok((name, plain));
@@ -127,7 +128,14 @@ impl Scope<'_> {
         let formatted =
             quote_spanned!(span=> &::core::format_args!(#spec, *#binding #(, *#counts)*));
         let filling = if hole.kind.is_empty() {
-            quote!(#plain.padded(#formatted))
+            let align = hole.flags.chars().rfind(|flag| matches!(flag, '<' | '^' | '>'));
+            let halves_before = "<^>".find(align.unwrap_or('<')).unwrap_or(0);
+            let precision = match (&hole.precision, counts.last()) {
+                (Some(Count::Literal(number)), _) => usize::from(*number).to_token_stream(),
+                (Some(Count::Of(_)), Some(count)) => quote!(*#count),
+                _ => quote!(usize::MAX),
+            };
+            quote!(#plain.padded(#formatted, #halves_before, #precision))
         } else {
             quote!(#krate::__private::Filling::Display(#formatted))
         };
@@ -163,7 +171,11 @@ impl Scope<'_> {
     }
 
     fn find_field_or_variable(&mut self, name: &str, place: &Range<usize>) -> Result<Found> {
-        if let Some(index) = self.fields.iter().rposition(|(field, _)| field.key == name) {
+        if let Some(index) = self
+            .fields
+            .iter()
+            .rposition(|(field, _)| matches!(&field.key, Key::Text(key) if key == name))
+        {
             let (field, binding) = &self.fields[index];
             let field = Some((index, field.sigil));
             return Ok(Found { binding: binding.clone(), name: name.to_owned(), field });

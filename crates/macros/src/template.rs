@@ -157,13 +157,20 @@ impl Marked {
     fn span_opener<'a>(&mut self, rest: &'a str, syntax: Syntax) -> Option<&'a str> {
         let (descriptor, _) =
             rest.strip_prefix('@').filter(|_| syntax == Syntax::TagsAndSpans)?.split_once('{')?;
-        if !descriptor.parse::<Style>().ok()?.is_built_in() && self.text.ends_with(is_word) {
+        if !descriptor.parse::<Style>().ok()?.is_built_in() && self.ends_in_word() {
             return None;
         }
         let backslashes = self.text.len() - self.text.trim_end_matches('\\').len();
         self.text.truncate(self.text.len() - backslashes.div_ceil(2));
         self.sources.truncate(self.text.len());
         backslashes.is_multiple_of(2).then_some(descriptor)
+    }
+
+    /// A hole counts as a word, so `{user}@db{n}` holds no span.
+    fn ends_in_word(&self) -> bool {
+        let is_after_hole =
+            self.text.ends_with(self.sign) && matches!(self.markers.last(), Some(Marker::Hole(..)));
+        is_after_hole || self.text.ends_with(is_word)
     }
 
     fn mark(&mut self, marker: Marker, source: usize) {

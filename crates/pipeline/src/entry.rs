@@ -85,8 +85,9 @@ impl<'a> Entry<'a> {
         if !self.logger.is_enabled(level) {
             return;
         }
+        let caller = Location::caller();
         self.logger.submit(&Call {
-            site: &self.site.unwrap_or(site_of(Location::caller())),
+            site: &self.site.unwrap_or(CallSite::new("", caller.file(), caller.line())),
             level,
             tags: &[Tags::List(&self.tags)],
             error: self.error.as_ref().map_or(ErrorSource::None, ErrorSource::Ready),
@@ -133,8 +134,4 @@ impl Logger {
     }
 
     level_methods!(&Self);
-}
-
-pub(crate) fn site_of<'a>(location: &'a Location<'a>) -> CallSite<'a> {
-    CallSite::new("", location.file(), location.line())
 }

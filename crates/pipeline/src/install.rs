@@ -6,13 +6,13 @@ use std::{
     thread,
 };
 
-use magic_core::{Level, Object, Style};
+use magic_core::{CallSite, Level, Object, Style};
+use magic_delivery::support::run_apart;
 
 use crate::{
     Logger, SetupError,
     call::Call,
     capture::{ErrorSource, Fields, Message, Tags},
-    entry::site_of,
     wiring,
 };
 
@@ -49,6 +49,10 @@ impl Logger {
 }
 
 fn log_panic(logger: &Logger, info: &PanicHookInfo<'_>) {
+    // The panic of one of the logger's own transports or plugins is caught and reported as that.
+    if logger.pipeline.delivery.enter().is_none() {
+        return wiring::settle(logger);
+    }
     let message = Style::new().red().bold().paint("Panicked:")
         + " "
         + info.payload_as_str().unwrap_or("no message");
@@ -56,13 +60,17 @@ fn log_panic(logger: &Logger, info: &PanicHookInfo<'_>) {
     let mut fields = Object::new();
     fields.insert("thread", thread::current().name().map(str::to_owned));
     fields.insert("location", location.to_string());
-    logger.submit_without_exit(&Call {
-        site: &site_of(location),
-        level: Level::Fatal,
-        tags: &[Tags::One("panic")],
-        error: ErrorSource::None,
-        fields: Fields::Ready(&fields),
-        message: Message::Ready(&message),
+    let (logger, file, line) = (logger.clone(), location.file().to_owned(), location.line());
+    // Inside the hook, a transport's panic could not be caught, and would abort the process.
+    run_apart(logger.pipeline.settings.flush_timeout, move || {
+        logger.submit_without_exit(&Call {
+            site: &CallSite::new("", &file, line),
+            level: Level::Fatal,
+            tags: &[Tags::One("panic")],
+            error: ErrorSource::None,
+            fields: Fields::Ready(&fields),
+            message: Message::Ready(&message),
+        });
     });
 }
 

@@ -23,7 +23,8 @@
 //!   [diagnostics handler](Builder::diagnostics), and a lost record fails the next
 //!   [flush](Logger::flush).
 //! - Only a macro's template is read as markup. Any other string is text, whatever it holds.
-//! - Once a thread has logged a few records, a macro call to a file allocates nothing.
+//! - Once a thread has logged a few records, a macro call to a file allocates nothing, unless
+//!   the record is very large, has an object of over 32 members, or shows JSON in a hole.
 //! - Dropping the last handle of a logger flushes it, and so does the end of the process.
 
 mod builder;

@@ -12,7 +12,7 @@ mod write;
 
 use std::{borrow::Cow, error::Error, fmt};
 
-pub(crate) use room::{Rest, Room, is_special};
+pub(crate) use room::{Rest, Room, escaped_len, is_special};
 pub(crate) use write::{encode_origin, write_field};
 
 /// The JSON Schema (draft 2020-12) of a MAGIC v1 record.

@@ -154,6 +154,15 @@ impl<'a> Room<'a> {
     }
 }
 
+/// The bytes that a character takes in a JSON string.
+pub(crate) fn escaped_len(character: char) -> usize {
+    match character {
+        '"' | '\\' | '\n' | '\r' | '\t' => 2,
+        _ if is_hazard(character) => 6,
+        _ => character.len_utf8(),
+    }
+}
+
 /// Whether `text` is printable ASCII that needs no escape.
 #[inline]
 pub(super) fn is_plain(text: &str) -> bool {

@@ -6,6 +6,7 @@ mod cut;
 mod error_info;
 mod id;
 mod serde;
+mod size_bound;
 mod trace;
 
 use std::{borrow::Cow, mem, ops::Range};

@@ -1,6 +1,6 @@
 //! Rewriting ranges without changing how the text looks.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap};
 
 use super::{
     Appearance, DefaultTheme, StyleRange, Styled, descriptor,
@@ -9,7 +9,7 @@ use super::{
 
 impl Styled<'_> {
     /// Joins ranges with the same descriptor that touch or overlap, unless a range between them
-    /// would then win or lose a colour.
+    /// would then win or lose a colour. Its time grows with the ranges times their depth of nesting.
     ///
     /// ```
     /// let mut text = magic_core::StyledText::parse("<red>ab</><red>cd</>");
@@ -65,19 +65,20 @@ impl Styled<'_> {
     #[doc(alias = "flatten")]
     pub fn merge(&mut self) {
         let ranges = self.ranges();
-        let (mut merged, mut open, mut position) = (Vec::new(), BTreeSet::new(), 0);
+        let (mut merged, mut position) = (Vec::new(), 0);
+        // Of the open ranges with one descriptor, only the last has any effect.
+        let mut open: HashMap<&str, BTreeSet<usize>> = HashMap::new();
+        let mut effective = BTreeSet::new();
         for Boundary { offset, opens, index } in boundaries(ranges) {
             if offset > position {
-                // Of a descriptor that comes twice, only the later has any effect.
-                let mut seen = HashSet::new();
-                let inner_first =
-                    open.iter().rev().map(|&index: &usize| ranges[index].descriptor());
-                let mut parts = Vec::from_iter(inner_first.filter(|part| seen.insert(*part)));
-                parts.reverse();
-                merged.push(StyleRange::new(position..offset, parts.join(".")));
+                let parts = effective.iter().map(|&index: &usize| ranges[index].descriptor());
+                merged.push(StyleRange::new(position..offset, Vec::from_iter(parts).join(".")));
             }
             position = offset;
-            _ = if opens { open.insert(index) } else { open.remove(&index) };
+            let alike = open.entry(ranges[index].descriptor()).or_default();
+            alike.last().inspect(|last| _ = effective.remove(last));
+            _ = if opens { alike.insert(index) } else { alike.remove(&index) };
+            effective.extend(alike.last());
         }
         self.set_ranges(merged);
     }

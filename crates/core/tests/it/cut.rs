@@ -1,6 +1,6 @@
 //! A record is cut down to a size, and marked.
 
-use magic_core::{Array, ErrorInfo, Field, Object, Record, Style};
+use magic_core::{Array, ErrorInfo, Field, Object, Record, Style, Value};
 use proptest::prelude::*;
 
 use crate::strategies::{record, seeded, wire, with_message};
@@ -35,11 +35,31 @@ fn wide_lists_and_maps_give_way() {
     assert_eq!(wire(&record)["context"]["list"].as_array().unwrap().last().unwrap(), "…[cut]");
 }
 
+#[test]
+fn deep_tree_costs_none_of_the_small_parts() {
+    let tree =
+        (0..14).fold(Value::from(1), |branch, _| Array::from_iter([branch.clone(), branch]).into());
+    let mut record = with_message("Import failed for the customer".into());
+    *record.context_mut() =
+        vec![Field::new("a", 1), Field::new("tree", tree), Field::new("z", 2)].into();
+    *record.error_mut() =
+        Some(ErrorInfo::new("E", "why").with_cause(ErrorInfo::new("F", "because")));
+    let original = record.clone();
+    assert!(record.cut_to(8192));
+
+    assert!((7500..=8192).contains(&record.to_json().len()));
+    assert_eq!((record.message(), record.error()), (original.message(), original.error()));
+    assert_eq!([record.field("a"), record.field("z")], [original.field("a"), original.field("z")]);
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn record_is_cut_exactly_when_it_is_over(original in record(), limit in 300..2000usize) {
+    fn record_is_cut_exactly_when_it_is_over(original in record(), limit in 1024..2000usize, copies in 1..8usize) {
+        let mut original = original;
+        let nested = Value::from(original.to_object().into_owned());
+        original.context_mut().insert("nested", Array::from_iter(vec![nested; copies - 1]));
         let mut record = original.clone();
         prop_assert_eq!(record.cut_to(limit), original.to_json().len() > limit);
         prop_assert!(record.to_json().len() <= limit);

@@ -63,6 +63,9 @@ fn long_hostile_input_is_read_whole() {
     }
     let deep = StyledText::parse(&("<red>é".repeat(50_000) + &"</>".repeat(50_000)));
     assert_eq!(deep.segments(&magic_core::DefaultTheme).count(), 50_000);
+    let mut merged = deep.clone();
+    merged.merge();
+    assert_eq!(merged.ranges().len(), 50_000);
     assert!(with_message(deep).to_json().contains(r#"[49999,50000,"red"]]"#));
 }
 

@@ -7,7 +7,7 @@ use std::sync::{
 
 use magic_core::{BoxError, Record, Transport};
 
-use super::{CLOSED, Finish, Formats, Lane, Request};
+use super::{CLOSED, Caller, Finish, Formats, Lane, Request};
 use crate::{
     DropReason, Ledger, Submission,
     account::{Account, Loss},
@@ -80,8 +80,9 @@ impl Lane for DirectLane {
 
     fn begin(&self, request: Request) -> Finish<'_> {
         let opening = lock(&self.account).open();
-        Box::new(move |deadline| {
-            let failure = deadline.and_then(|deadline| self.carry_out(request, deadline));
+        Box::new(move |deadline, caller| {
+            let failure =
+                (caller == Caller::Outside).then(|| self.carry_out(request, deadline)).flatten();
             if request == Request::Settle {
                 return None;
             }

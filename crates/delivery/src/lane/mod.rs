@@ -33,8 +33,16 @@ pub(crate) trait Lane: Send + Sync {
     fn ledger(&self) -> Ledger;
 }
 
-/// Waits for a request until the deadline. Without one it neither waits nor calls the transport.
-pub(crate) type Finish<'a> = Box<dyn FnOnce(Option<Deadline>) -> Option<Shortfall> + 'a>;
+/// Waits for a request until the deadline.
+pub(crate) type Finish<'a> = Box<dyn FnOnce(Deadline, Caller) -> Option<Shortfall> + 'a>;
+
+/// Where a request comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Caller {
+    Outside,
+    /// One of the logger's transports, plugins or handlers, which may hold a transport's lock.
+    Inside,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Request {

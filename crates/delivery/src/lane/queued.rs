@@ -1,6 +1,7 @@
 //! The lane of a transport behind a queue, and its writer.
 
 use std::{
+    cell::Cell,
     io,
     sync::{Arc, Mutex},
     thread,
@@ -19,6 +20,11 @@ use crate::{
     host::{Host, failure},
     sync::{Deadline, contain, describe, lock},
 };
+
+thread_local! {
+    /// The address of the lane whose transport this thread is calling, or zero.
+    static DRIVING: Cell<usize> = const { Cell::new(0) };
+}
 
 /// A byte or batch transport, as its writer drives it.
 pub(super) trait Sink: Send + 'static {
@@ -90,8 +96,13 @@ impl QueuedLane {
         Ok(lane)
     }
 
+    fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
     fn run(&self, tick_interval: Duration) {
         let _entered = self.host.gate.enter();
+        DRIVING.set(self.address());
         let mut next_tick = Deadline::after(tick_interval);
         loop {
             self.queue.wait_for_work(next_tick);
@@ -178,7 +189,9 @@ impl Lane for Arc<QueuedLane> {
     fn submit(&self, formats: &mut Formats<'_>) -> Submission {
         let Err(loss) = self.enqueue(formats) else {
             if !self.queue.is_paced() {
+                let outer = DRIVING.replace(self.address());
                 self.run_round();
+                DRIVING.set(outer);
             }
             return Submission::Accepted;
         };
@@ -199,9 +212,14 @@ impl Lane for Arc<QueuedLane> {
         if closing {
             self.queue.ask_for_close(&mut state);
         }
-        Box::new(move |deadline| {
+        Box::new(move |deadline, _| {
             let done = |state: &State| state.finished || (!closing && state.rounds_ended >= round);
-            let deadline = deadline.unwrap_or(Deadline::after(Duration::ZERO));
+            // The thread that drives this transport would be waiting for itself.
+            let deadline = if DRIVING.get() == self.address() {
+                Deadline::after(Duration::ZERO)
+            } else {
+                deadline
+            };
             let mut state = self.queue.wait(self.queue.lock(), deadline, done);
             if request == Request::Settle {
                 return None;

@@ -17,7 +17,7 @@
 //! ```
 //!
 //! A message is text, never markup. Key-values become typed fields, and the target becomes the
-//! field `target`.
+//! field `log.target`.
 
 use std::{
     error::Error,
@@ -71,7 +71,7 @@ impl log::Log for Bridge {
             (record.module_path().unwrap_or_default(), record.file().unwrap_or_default());
         let site = CallSite::new(module, file, record.line().unwrap_or_default());
         let mut fields =
-            Fields(Some(self.0.with_field("target", record.target()).with_call_site(site)));
+            Fields(Some(self.0.with_field("log.target", record.target()).with_call_site(site)));
         // A source that fails part way still gives its message and its first fields.
         _ = record.key_values().visit(&mut fields);
         if let Some(entry) = fields.0 {

@@ -56,7 +56,7 @@ fn log_crate_s_records_come_in_as_text_with_typed_fields() {
     assert!(
         record
             .to_json()
-            .contains(r#"{"target":"hyper","retries":2,"ratio":0.5,"tls":true,"peer":"a"}"#)
+            .contains(r#"{"log.target":"hyper","retries":2,"ratio":0.5,"tls":true,"peer":"a"}"#)
     );
 }
 

@@ -23,7 +23,7 @@ const UNNAMED: &str = "Error";
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an error",
     note = "this takes any `std::error::Error`, a `Box<dyn Error>` or an `anyhow::Error`",
-    note = "log any other value as a field"
+    note = "for an error behind another pointer write `&*error`, and log any other value as a field"
 )]
 pub trait AnyError<Kind> {
     /// Its argument cannot be named outside this crate, which seals the trait.
@@ -151,7 +151,13 @@ fn debug_name<'a>(error: &dyn Error, arena: &'a Arena) -> &'a str {
     impl Write for Start<'_> {
         fn write_str(&mut self, text: &str) -> fmt::Result {
             self.0.push_str(&text[..text.floor_char_boundary(64)]);
-            if self.0.len() < 64 { Ok(()) } else { Err(fmt::Error) }
+            // What comes after the name may be slow to format, as a backtrace is.
+            let after_name = self.0.trim_start_matches(char::is_alphanumeric);
+            if self.0.len() < 64 && matches!(after_name, "" | " ") {
+                Ok(())
+            } else {
+                Err(fmt::Error)
+            }
         }
     }
 

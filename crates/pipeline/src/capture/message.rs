@@ -102,8 +102,8 @@ impl Draft<'_, '_> {
             Filling::Scalar(Scalar::Signed(value)) => self.integer(value),
             Filling::Scalar(Scalar::Unsigned(value)) => self.integer(value),
             Filling::Scalar(Scalar::Bool(value)) => self.display(&value),
-            Filling::Scalar(Scalar::Styled(styled)) => self.styled(styled, styled),
-            Filling::PaddedStyled(styled, formatted) => self.styled(styled, formatted),
+            Filling::Scalar(Scalar::Styled(styled)) => self.styled(styled),
+            Filling::PaddedStyled(styled, padded) => self.padded_styled(styled, padded),
             Filling::Display(value) => self.display(value),
             Filling::Field(index) => self.field(index),
         }
@@ -128,15 +128,24 @@ impl Draft<'_, '_> {
         }
     }
 
-    /// Appends `formatted`, which is the text of `styled`, perhaps padded or shortened.
-    fn styled(&mut self, styled: &Styled<'_>, formatted: &dyn Display) {
-        let start = self.text.len();
-        self.display(formatted);
-        let (whole, shown) = (styled.text(), &self.text[start..]);
-        let first = &whole[..whole.ceil_char_boundary(1)];
-        let padding = shown.find(whole).or_else(|| shown.find(first)).unwrap_or(shown.len());
-        let kept = shown[padding..].bytes().zip(whole.bytes()).take_while(|(a, b)| a == b).count();
-        let (offset, kept) = (start + padding, whole.floor_char_boundary(kept));
+    fn styled(&mut self, styled: &Styled<'_>) {
+        self.bring_ranges(styled, self.text.len(), styled.text().len());
+        self.text(styled.text());
+    }
+
+    fn padded_styled(&mut self, styled: &Styled<'_>, padded: Padded<'_>) {
+        let (start, whole) = (self.text.len(), styled.text());
+        self.display(padded.formatted);
+        let byte_of = |text: &str, character| {
+            text.char_indices().nth(character).map_or(text.len(), |(byte, _)| byte)
+        };
+        let (shown, kept) = (&self.text[start..], byte_of(whole, padded.precision));
+        let fill = shown.chars().count().saturating_sub(whole[..kept].chars().count());
+        self.bring_ranges(styled, start + byte_of(shown, fill * padded.halves_before / 2), kept);
+    }
+
+    /// Notes the ranges on the first `kept` bytes of `styled`, whose text lies at `offset`.
+    fn bring_ranges(&mut self, styled: &Styled<'_>, offset: usize, kept: usize) {
         for range in styled.ranges() {
             let descriptor = self.arena.bump.alloc_str(range.descriptor());
             self.brought.push((offset + range.start(), offset + range.end().min(kept), descriptor));
@@ -156,7 +165,7 @@ pub enum Filling<'a> {
     /// A value that needs no formatter.
     Scalar(Scalar<'a>),
     /// Styled text, as a format spec has padded or shortened it.
-    PaddedStyled(&'a Styled<'a>, &'a dyn Display),
+    PaddedStyled(&'a Styled<'a>, Padded<'a>),
     /// Any other value.
     Display(&'a dyn Display),
     /// The captured value of the call's field with this index.
@@ -164,12 +173,35 @@ pub enum Filling<'a> {
 }
 
 impl<'a> Filling<'a> {
+    /// The filling from an argument or a variable.
+    #[inline]
+    pub fn of<T: Display>(value: &'a T) -> Self {
+        Scalar::of(value).map_or(Self::Display(value), Self::Scalar)
+    }
+
     /// The filling for the same value as `formatted` shows it.
     #[inline]
-    pub fn padded(self, formatted: &'a dyn Display) -> Self {
+    pub fn padded(
+        self,
+        formatted: &'a dyn Display,
+        halves_before: usize,
+        precision: usize,
+    ) -> Self {
         match self {
-            Self::Scalar(Scalar::Styled(styled)) => Self::PaddedStyled(styled, formatted),
+            Self::Scalar(Scalar::Styled(styled)) => {
+                Self::PaddedStyled(styled, Padded { formatted, halves_before, precision })
+            }
             _ => Self::Display(formatted),
         }
     }
+}
+
+/// A text under a format spec.
+#[derive(Clone, Copy)]
+pub struct Padded<'a> {
+    formatted: &'a dyn Display,
+    /// How much of the fill comes before the text: none, one half or both.
+    halves_before: usize,
+    /// The most characters of the text that are shown.
+    precision: usize,
 }

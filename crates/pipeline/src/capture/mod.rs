@@ -8,6 +8,7 @@ mod error;
 mod fields;
 mod message;
 mod probe;
+mod scalar;
 mod serializer;
 mod source;
 mod tags;
@@ -16,8 +17,8 @@ pub(crate) use arena::{Arena, Scratch};
 pub use error::{AnyError, ErrorSource, erase_error};
 pub use fields::Fields;
 pub use message::{Draft, Filling, Message};
-use probe::Scalar;
 pub use probe::{Probe, probes};
+use scalar::Scalar;
 pub use source::Source;
 pub use tags::Tags;
 

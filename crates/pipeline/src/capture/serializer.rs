@@ -10,6 +10,8 @@ use super::{Arena, TOO_DEEP};
 
 /// An `Option` or a newtype adds no nesting, but a chain of them must end too.
 const MAX_WRAPPERS: usize = 256;
+/// Growing leaves the old items behind in the arena, but a stated length is not trusted beyond this.
+const MAX_RESERVED_ITEMS: usize = 4096;
 /// The names under which `serde_json` passes JSON text through a serializer.
 const JSON_TEXT: [&str; 2] = ["$serde_json::private::RawValue", "$serde_json::private::Number"];
 
@@ -143,8 +145,10 @@ impl<'a> ser::Serializer for ValueSerializer<'a> {
         object.finish()
     }
 
-    fn serialize_seq(self, _: Option<usize>) -> Result<Self::SerializeSeq> {
-        self.open(None)
+    fn serialize_seq(self, length: Option<usize>) -> Result<Self::SerializeSeq> {
+        let mut list = self.open(None)?;
+        list.items.reserve_exact(length.unwrap_or(0).min(MAX_RESERVED_ITEMS));
+        Ok(list)
     }
 
     fn serialize_tuple(self, _: usize) -> Result<Self::SerializeTuple> {
@@ -284,6 +288,7 @@ impl<'a> ser::SerializeMap for Compound<'a, Field<'a>> {
         if !self.is_too_deep() {
             self.key = match key.serialize(self.inner)? {
                 Value::String(text) => text,
+                Value::Number(number) => self.inner.arena.format(format_args!("{number}")).into(),
                 other => self.inner.arena.format(format_args!("{other}")).into(),
             };
         }

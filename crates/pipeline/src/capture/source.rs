@@ -28,10 +28,10 @@ impl<'a> Source<'a> {
         Self(Kind::Serialize(value))
     }
 
-    /// Takes a value that needs no serializer.
+    /// `key = value`
     #[inline]
-    pub(super) fn direct(value: Scalar<'a>) -> Self {
-        Self(Kind::Scalar(value))
+    pub fn value<T: FieldValue>(value: &'a T) -> Self {
+        Scalar::of(value).map_or_else(|| value.source(), |scalar| Self(Kind::Scalar(scalar)))
     }
 
     /// `key = %value`

@@ -44,7 +44,7 @@ fn call_with_every_kind_of_value_and_a_plugin_allocates_nothing() {
     let builder =
         Logger::builder().plugin(Idle).transport("file", FileTransport::open(file.path()).unwrap());
     let log = builder.build().unwrap().with_context("n", 0).with_context("region", "eu");
-    let (map, name) = (BTreeMap::from([("a", vec![1.5])]), StyledText::parse("<red>é\n</>"));
+    let (map, name) = (BTreeMap::from([(1, vec![1.5])]), StyledText::parse("<red>é\n</>"));
     let error = anyhow::Error::new(io::Error::other("refused")).context("cannot connect");
     let allocations_of = |calls: u32| {
         let before = ALLOCATIONS.get();

@@ -55,6 +55,14 @@ fn every_way_to_write_a_field_works() {
 }
 
 #[test]
+fn fields_can_be_in_braces_and_keys_can_be_constants() {
+    const KEY: &str = "b";
+    let (log, lines) = logger();
+    info!(logger: log, { a = 1, {KEY} = %2 }, "{a}");
+    assert_eq!(lines.only()["context"], json!({"a": 1, "b": "2"}));
+}
+
+#[test]
 fn extreme_numbers_keep_every_digit() {
     let (log, lines) = logger();
     info!(logger: log, a = u64::MAX, b = i128::MIN, c = f64::NAN, d = [f32::INFINITY], e = i64::MIN, "m");

@@ -216,6 +216,32 @@ fn caller_s_names_cannot_collide_with_the_macro_s() {
 }
 
 #[test]
+fn value_s_type_can_be_inferred_from_a_later_line() {
+    let (log, lines) = logger();
+    let (address, mut total, list) =
+        ("127.0.0.1:80".parse().unwrap(), 0, "a b".split(' ').collect());
+    info!(logger: log, total, list, "{address} {total}");
+    total += u128::MAX;
+    let _: (std::net::SocketAddr, _, Vec<&str>) = (address, total, list);
+    let line = lines.only();
+    assert_eq!(
+        (&line["message"], &line["context"]),
+        (&json!("127.0.0.1:80 0"), &json!({"total": 0, "list": ["a", "b"]}))
+    );
+}
+
+#[test]
+fn padding_that_looks_like_the_text_takes_no_style() {
+    let zero = styled!("<red>0</>1");
+    assert_eq!(styled!("{zero:0>4.1}|{zero:0^4.*}", 1).to_markup(), "000<red>0</>|0<red>0</>00");
+}
+
+#[test]
+fn hole_before_an_at_sign_opens_no_span() {
+    assert_eq!(styled!("{}@db{}", "ada", 1).text(), "ada@db1");
+}
+
+#[test]
 fn future_that_logs_is_send() {
     fn assert_send(_: impl Future + Send) {}
     let (log, _) = logger();

@@ -15,6 +15,9 @@ const MESSAGE_COLUMNS: usize = 42;
 /// Fields wrap under each other if that leaves them this many columns, and else under the message.
 const MIN_FIELD_COLUMNS: usize = 32;
 
+/// Each further line of a record repeats the margin, so a long service name must not widen it.
+const MAX_MARGIN: usize = 56;
+
 /// A part of a pretty line that can be shown or hidden. The message is always shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -179,7 +182,7 @@ impl Line<'_> {
                 self.canvas.skip(1 + usize::from(part == Part::Level && text.len() < 5));
             }
         }
-        self.margin = self.canvas.column();
+        self.margin = self.canvas.column().min(MAX_MARGIN);
         for tag in record.tags().iter().filter(|_| self.pretty.shows(Part::Tags)) {
             let usual = || self.look(if tag == "success" { "success" } else { "log.tag" });
             let look = self.theme.tag(tag).unwrap_or_else(usual);

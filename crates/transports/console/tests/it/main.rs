@@ -104,6 +104,13 @@ fn no_part_of_a_record_can_drive_the_terminal_or_start_a_line() {
 }
 
 #[test]
+fn long_service_name_is_not_repeated_as_indentation() {
+    let mut record = record(Level::Info, "\n".repeat(100));
+    record.set_service("s".repeat(10_000));
+    assert!(show(Pretty::new().show(Part::Service), &record, None).len() < 20_000);
+}
+
+#[test]
 fn time_is_local_to_the_millisecond() {
     let mut out = Vec::new();
     Pretty::new().show(Part::Date).write(&record(Level::Info, "m"), None, &mut out);

@@ -1,4 +1,4 @@
-//! A thread for periodic work.
+//! Threads for the pipeline's own work.
 
 use std::{
     io,
@@ -29,4 +29,14 @@ impl Ticker {
         })?;
         Ok(Self { _stops_on_drop: sender })
     }
+}
+
+/// Runs `work` on a new thread, and waits for it up to `timeout`. Without a thread it is not run.
+pub fn run_apart(timeout: Duration, work: impl FnOnce() + Send + 'static) {
+    let (ends_on_drop, ended) = mpsc::channel::<()>();
+    _ = thread::Builder::new().name("magic-apart".into()).spawn(move || {
+        work();
+        drop(ends_on_drop);
+    });
+    _ = ended.recv_timeout(timeout);
 }
