@@ -187,7 +187,7 @@ fn tracing(
     Ok(Ready { log: Box::new(log), flush: Box::new(flush) })
 }
 
-/// Copies one of MagicLogger's lines, which no logger that writes such lines can beat by much.
+/// Only copies one of MagicLogger's lines: the limit for a logger that writes on the calling thread.
 fn limit(path: &Path) -> Result<Ready> {
     let Ready { log, flush } = magic(path)?;
     log(500);

@@ -59,11 +59,6 @@ impl<R: Read> Reader<R> {
         ))
     }
 
-    /// The number of the line that was read last, from 1.
-    pub fn line_number(&self) -> u64 {
-        self.lines.number
-    }
-
     /// Whether the next line can be had without waiting for the input. While it can, whoever shows
     /// a live log need not flush.
     pub fn has_line_ready(&self) -> bool {

@@ -1,4 +1,4 @@
-//! Markup is read by the shared cases, and written so that it reads back.
+//! Markup is read as its list of cases says, and written so that it reads back.
 
 use magic_core::{StyleRange, Styled, StyledText};
 use proptest::prelude::*;
@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::strategies::{looks, nested, ranges, seeded, styled, text, wire, with_message};
 
 #[test]
-fn every_shared_case_gives_its_message_and_ranges() {
+fn every_listed_case_gives_its_message_and_ranges() {
     let cases: Vec<Value> = serde_json::from_str(include_str!("../data/markup.json")).unwrap();
     assert_eq!(cases.len(), 38);
     for case in cases {

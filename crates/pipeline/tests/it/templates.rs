@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::support::logger;
 
 #[test]
-fn every_shared_case_gives_its_message_and_ranges_or_does_not_compile() {
+fn every_listed_case_gives_its_message_and_ranges_or_does_not_compile() {
     let (log, lines) = logger();
     macro_rules! both_ways {
         ($($template:literal,)+) => {[$({
