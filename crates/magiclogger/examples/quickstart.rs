@@ -22,28 +22,29 @@ fn main() -> Result<(), Box<dyn Error>> {
         .transport("file", FileTransport::open(PATH)?)
         .build()?;
 
-    heading(&format!("Logging to the console and to {PATH}"))?;
+    heading(&format!("Logging to the console and to {PATH}"));
     tell_story(&log);
     log.flush(Duration::from_secs(5))?;
 
     let file = fs::read_to_string(PATH)?;
-    heading("\nThe file holds plain text and style ranges. Its first line:")?;
-    Stream::Stdout.write(file.split_inclusive('\n').next().unwrap_or_default().as_bytes())?;
+    heading("\nThe file holds plain text and style ranges. Its first line:");
+    show(file.split_inclusive('\n').next().unwrap_or_default());
 
-    heading("\nRead back from the file, styles and all")?;
+    heading("\nRead back from the file, styles and all");
     let pretty = Pretty::new().color_depth(Stream::Stdout.color_depth(ColorChoice::Auto));
-    let (mut shown, mut ranges) = (Vec::new(), 0);
+    let (mut lines, mut ranges) = (Vec::new(), 0);
     for line in file.lines() {
         let record = Record::from_json(line)?;
-        pretty.write(&record, Stream::Stdout.width(), &mut shown);
+        pretty.write(&record, Stream::Stdout.width(), &mut lines);
         ranges += record.message().ranges().len();
     }
-    Stream::Stdout.write(&shown)?;
+    show(lines);
+    let records = file.lines().count();
     heading(&format!(
-        "\n{} records came back with {ranges} style ranges. To see them again:",
-        file.lines().count()
-    ))?;
-    Ok(Stream::Stdout.write(format!("cargo run -p magic-cli -- {PATH}\n").as_bytes())?)
+        "\n{records} records came back with {ranges} style ranges. To see them again:"
+    ));
+    show(format!("cargo run -p magic-cli -- {PATH}\n"));
+    Ok(())
 }
 
 fn tell_story(log: &Logger) {
@@ -66,10 +67,14 @@ fn tell_story(log: &Logger) {
     warn!(logger: log, "No product matches <cyan>{search}</>");
 }
 
-fn heading(text: &str) -> io::Result<()> {
+fn heading(text: &str) {
     let depth = Stream::Stdout.color_depth(ColorChoice::Auto);
-    let line = styled!("<bold>{text}</>\n").to_ansi(depth, &magiclogger::schema::DefaultTheme);
-    Stream::Stdout.write(line.as_bytes())
+    show(styled!("<bold>{text}</>\n").to_ansi(depth, &magiclogger::schema::DefaultTheme));
+}
+
+/// A reader that has seen enough, such as `head`, is no reason to fail.
+fn show(text: impl AsRef<[u8]>) {
+    _ = Stream::Stdout.write(text.as_ref());
 }
 
 #[derive(Debug)]
