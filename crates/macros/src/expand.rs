@@ -83,7 +83,6 @@ pub(crate) fn styled(StyledCall { krate, format }: &StyledCall) -> Result<TokenS
     let text = Ident::new("text", Span::mixed_site());
     // The statement ends the life of the message's temporaries, which are not `Send`.
     Ok(bindings.around(quote! {
-        use #krate::__private::probes::*;
         let #text = #message.to_styled_text();
         #text
     }))

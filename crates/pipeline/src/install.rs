@@ -51,7 +51,7 @@ impl Logger {
 fn log_panic(logger: &Logger, info: &PanicHookInfo<'_>) {
     // The panic of one of the logger's own transports or plugins is caught and reported as that.
     if logger.pipeline.delivery.enter().is_none() {
-        return wiring::settle(logger);
+        return logger.pipeline.settle();
     }
     let message = Style::new().red().bold().paint("Panicked:")
         + " "

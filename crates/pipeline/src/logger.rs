@@ -103,7 +103,7 @@ impl Logger {
                 Submission::Filtered
             });
         if call.level == Level::Fatal {
-            crate::wiring::settle(self);
+            pipeline.settle();
         }
         submission
     }

@@ -110,6 +110,11 @@ impl Pipeline {
         }
     }
 
+    /// Waits as a flush does, but leaves any loss for the next flush to report.
+    pub(crate) fn settle(&self) {
+        self.delivery.settle(self.settings.flush_timeout);
+    }
+
     /// Passes on the result of a flush that has no caller to return it to.
     pub(crate) fn report_flush(&self, result: Result<(), FlushError>) {
         if let Err(error) = result {

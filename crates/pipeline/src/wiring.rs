@@ -43,7 +43,7 @@ pub fn warn_of_setup(logger: &Logger, message: &str) {
     logger.pipeline.delivery.report(DiagnosticKind::Setup, format_args!("{message}"));
 }
 
-/// Waits as a flush does, but leaves any loss for the next flush to report.
+/// The flush of a bridge, which has no caller to report a loss to.
 pub fn settle(logger: &Logger) {
-    logger.pipeline.delivery.settle(logger.pipeline.settings.flush_timeout);
+    logger.pipeline.settle();
 }

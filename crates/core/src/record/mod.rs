@@ -323,10 +323,8 @@ impl<'a> Record<'a> {
         if let Some(constants) = self.constants.take() {
             self.origin = constants.origin().as_borrowed();
             let inherited = constants.context().iter();
-            self.fields = inherited
-                .map(|field| Field::new(field.key(), field.value().as_borrowed()))
-                .chain(mem::take(&mut self.fields))
-                .collect();
+            self.fields =
+                inherited.map(Field::as_borrowed).chain(mem::take(&mut self.fields)).collect();
         }
         self
     }

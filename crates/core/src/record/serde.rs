@@ -7,9 +7,6 @@ use crate::{Array, Field, Object, Record, Value, json, style::Utf16Offsets};
 impl Record<'_> {
     /// The members of the wire form, in order, borrowed from the record.
     pub fn to_object(&self) -> Object<'_> {
-        fn borrowed<'f>(field: &'f Field<'_>) -> Field<'f> {
-            Field::new(field.key(), field.value().as_borrowed())
-        }
         let offsets = Utf16Offsets::new(self.message());
         let styles = self.message().ranges().iter().map(|range| {
             let (start, end) = (offsets.of(range.start()), offsets.of(range.end()));
@@ -26,7 +23,7 @@ impl Record<'_> {
             self.service().into(),
             self.environment().into(),
             self.tags().iter().map(|tag| &**tag).collect::<Array<'_>>().into(),
-            self.context().map(borrowed).collect::<Object<'_>>().into(),
+            self.context().map(Field::as_borrowed).collect::<Object<'_>>().into(),
             self.error().map(|error| error.members().as_borrowed()).into(),
             self.metadata().as_borrowed().into(),
             self.trace().map(|trace| trace.members().as_borrowed()).into(),
@@ -39,7 +36,7 @@ impl Record<'_> {
         });
         present
             .map(|(key, value)| Field::new(key, value))
-            .chain(self.extra().map(borrowed))
+            .chain(self.extra().map(Field::as_borrowed))
             .collect()
     }
 }

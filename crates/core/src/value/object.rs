@@ -223,6 +223,12 @@ impl<'a> Field<'a> {
         &self.key
     }
 
+    /// The same field, borrowed from this one. It allocates nothing.
+    #[inline]
+    pub fn as_borrowed(&self) -> Field<'_> {
+        Field::new(self.key(), self.value.as_borrowed())
+    }
+
     /// The key and the value.
     pub fn into_parts(self) -> (Cow<'a, str>, Value<'a>) {
         (self.key.into_text(), self.value)

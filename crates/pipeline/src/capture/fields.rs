@@ -20,9 +20,7 @@ impl<'a> Fields<'a> {
         let sources = match self {
             Self::Live(sources) => sources,
             Self::Ready(fields) => {
-                let borrow =
-                    |field: &'a Field<'a>| Field::new(field.key(), field.value().as_borrowed());
-                return arena.bump.alloc_slice_fill_iter(fields.iter().map(borrow));
+                return arena.bump.alloc_slice_fill_iter(fields.iter().map(Field::as_borrowed));
             }
         };
         // With no call in this first pass, each field is built in place rather than copied there.
