@@ -23,6 +23,7 @@
 //! [`Record`], [`Styled`] and [`Value`] borrow where they can and copy when changed. Each has an
 //! `into_owned` that cuts it loose from what it borrows.
 
+mod clock;
 mod formatter;
 mod json;
 mod level;
@@ -31,27 +32,32 @@ mod literal;
 mod plugin;
 mod record;
 mod style;
+mod tag;
 mod timestamp;
 mod transport;
 mod value;
 mod visible;
 
+pub use clock::Clock;
 pub use formatter::{DocumentFormatter, Formatter};
 pub use json::{DecodeError, JSON_SCHEMA};
 pub use level::{Level, ParseLevelError};
 pub use literal::Literal;
 pub use plugin::{Admission, Candidate, Downstream, Plugin, Stage, Verdict};
-pub use record::{CallSite, Constants, ErrorInfo, Hole, OwnedRecord, Record, RecordId, Trace};
+pub use record::{
+    CallSite, Constants, ErrorInfo, Hint, Hole, OwnedRecord, Record, RecordId, Trace,
+};
 pub use style::{
     Appearance, Color, ColorDepth, DefaultTheme, Effect, MarkupError, ParseStyleError, Segment,
     Style, StyleRange, Styled, StyledText, Theme,
 };
+pub use tag::{TagFilter, TagHierarchy, tag_matches};
 pub use timestamp::Timestamp;
 #[cfg(feature = "protocol")]
 pub use transport::protocol;
 pub use transport::{
-    Batch, BatchLimits, BatchTransport, BoxFuture, ByteTransport, Chunk, Job, Outcome, Overlay,
-    PartialWrite, RecordMark, Seal, Transport, WriteMode,
+    Batch, BatchLimits, BatchTransport, BoxFuture, ByteTransport, Chunk, Job, Opener, Outcome,
+    Overlay, PartialWrite, RecordMark, Seal, Transport, WriteMode,
 };
 pub use value::{Array, Field, Number, Object, Value};
 pub use visible::visible;

@@ -1,6 +1,6 @@
 //! The trait of extensions that see records before any transport does.
 
-use std::{borrow::Cow, fmt, time::Duration};
+use std::{any::Any, borrow::Cow, fmt, time::Duration};
 
 use crate::{CallSite, Level, Object, OwnedRecord, Record, Timestamp, Trace, Value};
 
@@ -25,14 +25,16 @@ use crate::{CallSite, Level, Object, OwnedRecord, Record, Timestamp, Trace, Valu
 ///     }
 /// }
 /// ```
-pub trait Plugin: Send + Sync + 'static {
+pub trait Plugin: Any + Send + Sync {
     /// Where the plugin stands among the others. It is asked once.
     fn stage(&self) -> Stage {
         Stage::InOrder
     }
 
-    /// Sees fields once, as they are added to a logger's context. The result is encoded and shared
-    /// by that logger's records, so [`Plugin::process`] need only read [`Record::own_fields`].
+    /// Sees a field as it is added to a logger's context, and afresh when the plugins change. The
+    /// result is encoded and shared by that logger's records, so [`Plugin::process`] need only read
+    /// [`Record::own_fields`]. Lazy and scoped context is among those.
+    #[doc(alias = "on_context_called")]
     fn attach(&self, _context: &mut Object<'static>) {}
 
     /// Decides on a record before its message and fields are formatted.
@@ -41,11 +43,14 @@ pub trait Plugin: Send + Sync + 'static {
     }
 
     /// Changes or drops a record. What it emits goes out before the record does.
+    #[doc(alias("on_metadata_called", "on_before_data_out", "on_before_message_out"))]
+    #[doc(alias("transform_log_level", "sanitizer"))]
     fn process(&self, _record: &mut Record<'_>, _downstream: &mut dyn Downstream) -> Verdict {
         Verdict::Keep
     }
 
     /// Whether the finished record may go to the transport of that name.
+    #[doc(alias = "should_send_to_logger")]
     fn allows(&self, _record: &Record<'_>, _transport: &str) -> bool {
         true
     }
@@ -66,7 +71,8 @@ pub trait Plugin: Send + Sync + 'static {
     /// Does periodic work, on a thread of the logger's.
     fn tick(&self, _now: Timestamp, _downstream: &mut dyn Downstream) {}
 
-    /// Gives up what the plugin holds back, when the logger closes or the process exits.
+    /// Gives up what the plugin holds back, when it is removed, the logger closes or the process
+    /// exits.
     fn drain(&self, _downstream: &mut dyn Downstream) {}
 }
 

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use magic_core::Timestamp;
+use magic_core::{BoxError, Chunk, Timestamp};
 
-use crate::{DropReason, Ledger, Shortfall};
+use crate::{DropReason, Health, Ledger, Shortfall, Stats, sync::describe};
 
 #[derive(Debug, Default)]
 pub(crate) struct Account {
@@ -14,6 +14,7 @@ pub(crate) struct Account {
     /// How many of the dropped records a flush has reported.
     reported: u64,
     last_cause: Option<Cow<'static, str>>,
+    is_failing: bool,
 }
 
 /// Records that were lost for one reason.
@@ -24,6 +25,8 @@ pub(crate) struct Loss {
     pub(crate) count: u64,
     pub(crate) first: Timestamp,
     pub(crate) last: Timestamp,
+    /// Where they lie in the chunk that a transport was given, if they got that far.
+    pub(crate) indices: Vec<usize>,
 }
 
 impl Loss {
@@ -32,18 +35,22 @@ impl Loss {
         cause: impl Into<Cow<'static, str>>,
         at: Timestamp,
     ) -> Self {
-        Self { reason, cause: cause.into(), count: 1, first: at, last: at }
+        Self { reason, cause: cause.into(), count: 1, first: at, last: at, indices: Vec::new() }
     }
 
-    /// The loss of the records with these times, if there are any.
-    pub(crate) fn of_many(
+    /// The loss of the records of `chunk` at `indices`, if there are any.
+    pub(crate) fn within(
+        chunk: Chunk<'_>,
+        indices: impl IntoIterator<Item = usize>,
         reason: DropReason,
-        cause: String,
-        mut times: impl Iterator<Item = Timestamp>,
+        cause: &BoxError,
     ) -> Option<Self> {
-        let mut loss = Self::of_one(reason, cause, times.next()?);
+        let indices = Vec::from_iter(indices);
+        let records = indices.iter().flat_map(|&index| chunk.slice(index..index + 1).records());
+        let mut times = records.map(|(_, mark)| mark.timestamp());
+        let mut loss = Self::of_one(reason, describe(cause), times.next()?);
         times.for_each(|time| loss.widen(1, time, time));
-        Some(loss)
+        Some(Self { indices, ..loss })
     }
 
     fn widen(&mut self, count: u64, first: Timestamp, last: Timestamp) {
@@ -70,8 +77,12 @@ impl Account {
     #[inline]
     pub(crate) fn settle(&mut self, count: u64, losses: &[Loss]) {
         self.ledger.pending -= count;
-        self.ledger.delivered += count - losses.iter().map(|loss| loss.count).sum::<u64>();
+        let delivered = count - losses.iter().map(|loss| loss.count).sum::<u64>();
+        self.ledger.delivered += delivered;
+        self.is_failing &= delivered == 0;
         for loss in losses {
+            self.is_failing |= loss.reason == DropReason::SendFailed
+                || (loss.reason == DropReason::Rejected && delivered == 0);
             self.ledger.dropped[loss.reason as usize] += loss.count;
             self.last_cause = Some(loss.cause.clone());
             if loss.reason != DropReason::Closed {
@@ -89,7 +100,9 @@ impl Account {
     pub(crate) fn owe_gap(&mut self, loss: &Loss) {
         match self.gaps.iter_mut().find(|gap| gap.reason == loss.reason) {
             Some(gap) => gap.widen(loss.count, loss.first, loss.last),
-            None => self.gaps.push(loss.clone()),
+            None => {
+                self.gaps.push(Loss { indices: Vec::new(), cause: loss.cause.clone(), ..*loss })
+            }
         }
     }
 
@@ -100,6 +113,18 @@ impl Account {
     #[inline]
     pub(crate) fn take_gaps(&mut self) -> Vec<Loss> {
         std::mem::take(&mut self.gaps)
+    }
+
+    /// `condition` is what the lane knows that the ledger does not.
+    pub(crate) fn stats(&self, condition: Option<Health>, queued_bytes: Option<usize>) -> Stats {
+        let by_ledger = if self.is_failing { Health::Failing } else { Health::Healthy };
+        let last_error = self.last_cause.as_deref().map(str::to_owned);
+        Stats {
+            ledger: self.ledger,
+            health: condition.unwrap_or(by_ledger),
+            last_error,
+            queued_bytes,
+        }
     }
 
     /// Flushes that overlap each open first, so that each of them hears of a loss.

@@ -1,14 +1,14 @@
-//! A logger's transports, and handing records to them.
+//! Handing records to transports, and waiting for them.
 
 use std::{fmt, io, sync::Arc, time::Duration};
 
-use magic_core::{Constants, Level, OwnedRecord, Record};
+use magic_core::{Clock, Constants, Level, OwnedRecord, Record, Timestamp};
 
 use crate::{
-    Destination, DiagnosticKind, Diagnostics, FlushError, Ledger,
+    Destination, Diagnostic, DiagnosticKind, Diagnostics, FlushError, Outlet, Shortfall,
     host::Host,
-    lane::{Caller, Formats, Lane, Request},
-    reentry::{Entered, Gate},
+    lane::{Caller, Finish, Formats, Request},
+    reentry::Entered,
     sync::Deadline,
 };
 
@@ -16,99 +16,115 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Submission {
-    /// Its transports took charge of it. Only a flush tells whether it arrived.
+    /// Its transports, or a paused logger, took charge of it. Only a flush tells whether it arrived.
     Accepted,
-    /// A level or a plugin kept it from every transport.
+    /// A level, a route or a plugin kept it from every transport.
     Filtered,
     /// A plugin dropped it as one too many.
     RateLimited,
-    /// At least one transport had no room for it.
+    /// At least one transport, or a paused logger, had no room for it.
     BufferFull,
-    /// The logger is closed, or no global logger is installed.
+    /// The logger is closed, or there is none in scope and none installed.
     Closed,
 }
 
-/// The transports of one logger, each behind its own queue and ledger.
-///
-/// Dropping it stops the threads once they have written what is queued, without waiting for them.
+/// What the transports of one logger share: its clock, its diagnostics handler and the members of
+/// its own records.
+#[derive(Debug)]
 pub struct Delivery {
     host: Arc<Host>,
-    lanes: Vec<(String, Box<dyn Lane>)>,
-    wants_canonical_line: bool,
 }
 
 impl Delivery {
-    /// Delivery with no transport yet. Its own records take on `constants`.
-    pub fn new(constants: Constants, diagnostics: Diagnostics) -> Self {
-        Self {
-            host: Arc::new(Host { constants, diagnostics, gate: Gate::new() }),
-            lanes: Vec::new(),
-            wants_canonical_line: false,
-        }
+    /// Delivery whose own records take on `constants`. Without a clock it reads the system's.
+    pub fn new(
+        constants: Constants,
+        diagnostics: Diagnostics,
+        clock: Option<Arc<dyn Clock>>,
+    ) -> Self {
+        Self { host: Arc::new(Host::new(constants, diagnostics, clock)) }
     }
 
-    /// Adds a transport, and starts its thread if it needs one.
+    /// Puts a transport behind its ledger, and behind a queue and a thread if it needs them.
     ///
     /// # Errors
     ///
     /// Fails if the system has no thread to give.
-    pub fn add(&mut self, name: &str, destination: Destination) -> io::Result<()> {
-        let lane = crate::lane::start(name, destination, &self.host)?;
-        self.wants_canonical_line |= lane.takes_canonical_line();
-        self.lanes.push((name.to_owned(), lane));
-        Ok(())
+    pub fn open(&self, name: &str, destination: Destination) -> io::Result<Outlet> {
+        Outlet::open(name, destination, &self.host)
     }
 
-    /// Cuts `record` to `max_bytes` and hands it to each transport whose name `allows` accepts,
+    /// Cuts `record` to `max_bytes` and hands it to each of `outlets` that `allows` accepts,
     /// formatting it in `buffer`.
     #[inline]
-    pub fn deliver(
+    pub fn deliver<T: AsRef<Outlet>>(
         &self,
         record: &mut Record<'_>,
         max_bytes: usize,
         buffer: &mut Vec<u8>,
-        mut allows: impl FnMut(&Record<'_>, &str) -> bool,
+        outlets: &[T],
+        mut allows: impl FnMut(&Record<'_>, &T) -> bool,
     ) -> Submission {
-        buffer.clear();
-        if self.wants_canonical_line {
-            record.write_json(buffer);
-        }
-        // A line that is needed anyway measures the record for nothing.
-        if (buffer.is_empty() || buffer.len() > max_bytes) && record.cut_to(max_bytes) {
-            buffer.clear();
-        }
-        let mut formats = Formats::new(record, buffer);
+        let wants_line = outlets.iter().any(|outlet| outlet.as_ref().takes_canonical_line());
+        let mut formats = Formats::of_cut(record, max_bytes, buffer, wants_line);
         let mut overall = Submission::Filtered;
-        for (_, lane) in self.lanes.iter().filter(|(name, _)| allows(record, name)) {
-            let submission = lane.submit(&mut formats);
-            if matches!(overall, Submission::Filtered | Submission::Accepted) {
-                overall = submission;
+        for outlet in outlets {
+            if allows(formats.record, outlet) {
+                let submission = outlet.as_ref().lane().submit(&mut formats);
+                if matches!(overall, Submission::Filtered | Submission::Accepted) {
+                    overall = submission;
+                }
             }
         }
         overall
     }
 
-    /// Waits until every record accepted so far is delivered or lost.
+    /// Cuts `record` to `max_bytes`, hands it to `outlets` and waits for it, even at a full queue.
+    ///
+    /// # Errors
+    ///
+    /// Names each transport that lost this record, or still holds it after `timeout`.
+    pub fn deliver_and_wait(
+        &self,
+        record: &mut Record<'_>,
+        max_bytes: usize,
+        outlets: &[Outlet],
+        timeout: Duration,
+    ) -> Result<(), FlushError> {
+        let (deadline, mut buffer) = (Deadline::after(timeout), Vec::new());
+        let mut formats = Formats::of_cut(record, max_bytes, &mut buffer, false);
+        let begun =
+            outlets.iter().map(|outlet| outlet.lane().submit_critical(&mut formats, deadline));
+        FlushError::unless_empty(finish_all(begun, deadline, Caller::Outside), 0)
+    }
+
+    /// Waits until every record that `outlets` have accepted so far is delivered or lost.
     ///
     /// # Errors
     ///
     /// Fails if `timeout` passes first, or if a record was lost since the last flush.
-    pub fn flush(&self, timeout: Duration) -> Result<(), FlushError> {
-        self.request(Request::Flush, timeout)
+    pub fn flush(&self, outlets: &[Outlet], timeout: Duration) -> Result<(), FlushError> {
+        self.close(&[], outlets, timeout)
     }
 
     /// Waits as a flush does, but leaves any loss for the next flush to report.
-    pub fn settle(&self, timeout: Duration) {
-        _ = self.request(Request::Settle, timeout);
+    pub fn settle(&self, outlets: &[Outlet], timeout: Duration) {
+        _ = self.request(outlets.iter().map(|outlet| (outlet, Request::Settle)), timeout);
     }
 
-    /// Flushes, and closes every transport. Later records are counted as dropped.
+    /// Flushes and closes `closing`, whose later records count as dropped, and flushes `staying`.
     ///
     /// # Errors
     ///
     /// Fails as a flush does, or if a transport fails to close.
-    pub fn close(&self, timeout: Duration) -> Result<(), FlushError> {
-        self.request(Request::Close, timeout)
+    pub fn close(
+        &self,
+        closing: &[Outlet],
+        staying: &[Outlet],
+        timeout: Duration,
+    ) -> Result<(), FlushError> {
+        let closing = closing.iter().map(|outlet| (outlet, Request::Close));
+        self.request(closing.chain(staying.iter().map(|outlet| (outlet, Request::Flush))), timeout)
     }
 
     /// Closes the transports that have a queue and flushes the others, which can go on working to
@@ -117,18 +133,24 @@ impl Delivery {
     /// # Errors
     ///
     /// Fails as [`Delivery::close`] does.
-    pub fn close_queues(&self, timeout: Duration) -> Result<(), FlushError> {
-        self.request(Request::CloseQueues, timeout)
+    pub fn close_queues(&self, outlets: &[Outlet], timeout: Duration) -> Result<(), FlushError> {
+        self.request(outlets.iter().map(|outlet| (outlet, Request::CloseQueues)), timeout)
     }
 
-    /// Has each byte transport reopen its destination before it writes again.
-    pub fn reopen(&self) {
-        self.lanes.iter().for_each(|(_, lane)| lane.reopen());
+    /// The present time.
+    #[inline]
+    pub fn now(&self) -> Timestamp {
+        self.host.now()
     }
 
-    /// Each transport's name and ledger.
-    pub fn ledgers(&self) -> impl Iterator<Item = (&str, Ledger)> {
-        self.lanes.iter().map(|(name, lane)| (name.as_str(), lane.ledger()))
+    /// The time since some fixed moment.
+    pub fn monotonic(&self) -> Duration {
+        self.host.monotonic()
+    }
+
+    /// The members of the logger's own records. In the child of a fork they have its `pid`.
+    pub fn constants(&self) -> &Constants {
+        self.host.constants()
     }
 
     /// An empty record with an id, the present time and the constants.
@@ -136,10 +158,15 @@ impl Delivery {
         self.host.new_record(level)
     }
 
-    /// Tells the diagnostics handler of a fault.
-    pub fn report(&self, kind: DiagnosticKind, message: fmt::Arguments<'_>) {
+    /// Tells the diagnostics handler of something, and of the record that it cost if there is one.
+    pub fn report(
+        &self,
+        kind: DiagnosticKind,
+        message: fmt::Arguments<'_>,
+        record: Option<&Record<'_>>,
+    ) {
         let _entered = self.enter();
-        self.host.diagnostics.report(kind, None, message);
+        self.host.diagnostics.report(&Diagnostic::new(kind, None, message).of_record(record));
     }
 
     /// Marks this thread as working for the logger. It gives nothing if the thread already is, and
@@ -150,24 +177,23 @@ impl Delivery {
         self.host.gate.enter()
     }
 
-    fn request(&self, request: Request, timeout: Duration) -> Result<(), FlushError> {
+    fn request<'a>(
+        &self,
+        requests: impl Iterator<Item = (&'a Outlet, Request)>,
+        timeout: Duration,
+    ) -> Result<(), FlushError> {
         let entered = self.enter();
         let caller = if entered.is_some() { Caller::Outside } else { Caller::Inside };
-        let deadline = Deadline::after(timeout);
-        // All start before any is waited for, so that a slow one uses up no other's time.
-        let begun = Vec::from_iter(self.lanes.iter().map(|(_, lane)| lane.begin(request)));
-        FlushError::unless_empty(begun.into_iter().filter_map(|finish| finish(deadline, caller)))
+        let begun = requests.map(|(outlet, request)| outlet.lane().begin(request));
+        FlushError::unless_empty(finish_all(begun, Deadline::after(timeout), caller), 0)
     }
 }
 
-impl Drop for Delivery {
-    fn drop(&mut self) {
-        self.lanes.iter().for_each(|(_, lane)| drop(lane.begin(Request::CloseQueues)));
-    }
-}
-
-impl fmt::Debug for Delivery {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(self.ledgers()).finish()
-    }
+/// All start before any is waited for, so that a slow one uses up no other's time.
+fn finish_all<'a>(
+    begun: impl Iterator<Item = Finish<'a>>,
+    deadline: Deadline,
+    caller: Caller,
+) -> Vec<Shortfall> {
+    Vec::from_iter(begun).into_iter().filter_map(|finish| finish(deadline, caller)).collect()
 }

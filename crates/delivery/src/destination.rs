@@ -2,17 +2,23 @@
 
 use std::{fmt, time::Duration};
 
-use magic_core::{BatchTransport, ByteTransport, Seal, Transport};
+use magic_core::{BatchTransport, ByteTransport, Level, Seal, Transport};
 
-/// A transport with the settings of its queue. A bare transport gets the defaults.
+use crate::Route;
+
+/// A transport with its route and the settings of its queue. A bare transport gets the defaults.
 ///
 /// | Setting | Default | Applies to |
 /// |---|---|---|
+/// | [`level`](Self::level), [`route`](Self::route) | every record | all |
+/// | [`driver_module`](Self::driver_module) | those that the transport names | all |
 /// | [`max_queue_bytes`](Self::max_queue_bytes) | 4 MiB | byte and batch transports |
 /// | [`max_queue_records`](Self::max_queue_records) | 65,536 | byte and batch transports |
 /// | [`stall_timeout`](Self::stall_timeout) | 1 s for bytes, zero for batches | byte and batch transports |
 pub struct Destination {
     pub(crate) shape: Shape,
+    route: Option<Route>,
+    pub(crate) driver_modules: Vec<String>,
     pub(crate) max_queue_bytes: usize,
     pub(crate) max_queue_records: usize,
     pub(crate) stall_timeout: Duration,
@@ -33,6 +39,33 @@ impl Destination {
     /// A byte transport whose records pass `seal` just before they are written.
     pub fn sealed(transport: impl ByteTransport, seal: impl Seal) -> Self {
         Self::of(Shape::Bytes(Box::new(transport), Some(Box::new(seal))))
+    }
+
+    /// The lowest level that it takes, of those that pass the logger's.
+    #[must_use]
+    pub fn level(mut self, level: Level) -> Self {
+        self.route = Some(self.route.unwrap_or_default().level(level));
+        self
+    }
+
+    /// Which records it takes. This replaces any level given before.
+    #[must_use]
+    pub fn route(self, route: Route) -> Self {
+        Self { route: Some(route), ..self }
+    }
+
+    /// Has the logger ignore the records of a library that this transport calls, and that logs from
+    /// threads of its own. Each delivery would otherwise cause another.
+    #[must_use]
+    pub fn driver_module(mut self, module: impl Into<String>) -> Self {
+        self.driver_modules.push(module.into());
+        self
+    }
+
+    /// Hands the route to the logger, which does the routing.
+    #[doc(hidden)]
+    pub fn take_route(&mut self) -> Option<Route> {
+        self.route.take()
     }
 
     /// The most formatted bytes that may wait. A larger record is taken when nothing else waits.
@@ -59,13 +92,27 @@ impl Destination {
 
     fn of(shape: Shape) -> Self {
         let stall_timeout = Duration::from_secs(matches!(shape, Shape::Bytes(..)).into());
-        Self { shape, max_queue_bytes: 4 << 20, max_queue_records: 1 << 16, stall_timeout }
+        let modules = match &shape {
+            Shape::Direct(transport) => transport.driver_modules(),
+            Shape::Bytes(transport, _) => transport.driver_modules(),
+            Shape::Batch(transport) => transport.driver_modules(),
+        };
+        let driver_modules = modules.iter().map(|module| (*module).to_owned()).collect();
+        Self {
+            shape,
+            route: None,
+            driver_modules,
+            max_queue_bytes: 4 << 20,
+            max_queue_records: 1 << 16,
+            stall_timeout,
+        }
     }
 }
 
 impl fmt::Debug for Destination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Destination")
+            .field("route", &self.route)
             .field("max_queue_bytes", &self.max_queue_bytes)
             .field("max_queue_records", &self.max_queue_records)
             .field("stall_timeout", &self.stall_timeout)

@@ -6,23 +6,40 @@ use crate::ledger::Records;
 
 /// Some record accepted since the last flush is not delivered.
 #[derive(Clone, PartialEq, Eq)]
-pub struct FlushError(Vec<Shortfall>);
+pub struct FlushError {
+    shortfalls: Vec<Shortfall>,
+    paused: u64,
+}
 
 impl FlushError {
     /// Each transport that fell short.
     pub fn shortfalls(&self) -> &[Shortfall] {
-        &self.0
+        &self.shortfalls
     }
 
-    pub(crate) fn unless_empty(shortfalls: impl Iterator<Item = Shortfall>) -> Result<(), Self> {
-        let shortfalls = Vec::from_iter(shortfalls);
-        if shortfalls.is_empty() { Ok(()) } else { Err(Self(shortfalls)) }
+    /// The records that wait in a paused logger, and so have reached no transport.
+    pub fn paused(&self) -> u64 {
+        self.paused
+    }
+
+    /// The result of a flush, given that `paused` records had no part in it.
+    #[doc(hidden)]
+    #[allow(clippy::missing_errors_doc, reason = "the error is the subject")]
+    pub fn beside_paused(result: Result<(), Self>, paused: u64) -> Result<(), Self> {
+        Self::unless_empty(result.err().map(|error| error.shortfalls).unwrap_or_default(), paused)
+    }
+
+    pub(crate) fn unless_empty(shortfalls: Vec<Shortfall>, paused: u64) -> Result<(), Self> {
+        if shortfalls.is_empty() && paused == 0 { Ok(()) } else { Err(Self { shortfalls, paused }) }
     }
 }
 
 impl fmt::Display for FlushError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Vec::from_iter(self.0.iter().map(ToString::to_string)).join("; "))
+        let paused = (self.paused > 0)
+            .then(|| format!("the logger is paused, and holds {}", Records(self.paused)));
+        let parts = paused.into_iter().chain(self.shortfalls.iter().map(ToString::to_string));
+        f.write_str(&Vec::from_iter(parts).join("; "))
     }
 }
 
@@ -48,6 +65,12 @@ pub struct Shortfall {
 }
 
 impl Shortfall {
+    /// That of one record, which is lost if there is a `cause` and else still held.
+    pub(crate) fn of_one(transport: &str, cause: Option<String>) -> Self {
+        let lost = u64::from(cause.is_some());
+        Self { transport: transport.to_owned(), held: 1 - lost, lost, cause, failure: None }
+    }
+
     /// The name of the transport.
     pub fn transport(&self) -> &str {
         &self.transport

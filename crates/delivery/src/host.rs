@@ -1,24 +1,72 @@
 //! What all lanes of a logger share, and the records and diagnostics that they make from it.
 
-use magic_core::{BoxError, Constants, Level, OwnedRecord, Record, Style};
-
-use crate::{
-    DiagnosticKind, Diagnostics, DropReason, account::Loss, ledger::Records, reentry::Gate, stamp,
-    sync::describe,
+use std::{
+    fmt,
+    sync::Arc,
+    time::{Duration, Instant, SystemTime},
 };
 
-#[derive(Debug)]
+use magic_core::{BoxError, Clock, Constants, Level, OwnedRecord, Record, Style, Timestamp};
+
+use crate::{
+    Diagnostic, DiagnosticKind, Diagnostics, DropReason,
+    account::Loss,
+    diagnostics::Failed,
+    fork::PerProcess,
+    ledger::Records,
+    reentry::Gate,
+    stamp,
+    sync::{contain, describe},
+};
+
 pub(crate) struct Host {
-    pub(crate) constants: Constants,
-    pub(crate) diagnostics: Diagnostics,
     pub(crate) gate: Gate,
+    clock: Option<Arc<dyn Clock>>,
+    started: Instant,
+    constants: PerProcess<Constants>,
+    pub(crate) diagnostics: Diagnostics,
 }
 
 impl Host {
+    pub(crate) fn new(
+        constants: Constants,
+        diagnostics: Diagnostics,
+        clock: Option<Arc<dyn Clock>>,
+    ) -> Self {
+        let constants = PerProcess::new(constants);
+        Self { gate: Gate::new(), clock, started: Instant::now(), constants, diagnostics }
+    }
+
+    #[inline]
+    pub(crate) fn now(&self) -> Timestamp {
+        self.ask_clock(Clock::now).unwrap_or_else(|| SystemTime::now().into())
+    }
+
+    pub(crate) fn monotonic(&self) -> Duration {
+        self.ask_clock(Clock::monotonic).unwrap_or_else(|| self.started.elapsed())
+    }
+
+    /// A clock that panics gives no answer, and the system's stands in.
+    #[inline]
+    fn ask_clock<T>(&self, question: fn(&dyn Clock) -> T) -> Option<T> {
+        let clock = self.clock.as_deref()?;
+        contain(|| question(clock)).ok()
+    }
+
+    pub(crate) fn constants(&self) -> &Constants {
+        self.constants.get(|parent_s| {
+            parent_s.changed(|model| {
+                if model.metadata().get("pid").is_some() {
+                    model.metadata_mut().insert("pid", std::process::id());
+                }
+            })
+        })
+    }
+
     pub(crate) fn new_record(&self, level: Level) -> OwnedRecord {
-        let timestamp = stamp::now();
+        let timestamp = self.now();
         let mut record = Record::new(stamp::next_id(timestamp).to_string(), timestamp, level, "");
-        record.inherit(&self.constants);
+        record.inherit(self.constants());
         record.into_owned()
     }
 
@@ -37,23 +85,31 @@ impl Host {
         record
     }
 
-    pub(crate) fn report_loss(&self, transport: &str, loss: &Loss) {
+    pub(crate) fn report_loss(&self, transport: &str, loss: &Loss, failed: Failed<'_>) {
         // Threads that log on while the process exits are no fault.
         if loss.reason != DropReason::Closed {
             let message = format_args!("lost {}: {}", Records(loss.count), loss.cause);
-            self.diagnostics.report(DiagnosticKind::Loss, Some(transport), message);
+            let diagnostic = Diagnostic::new(DiagnosticKind::Loss, Some(transport), message);
+            self.diagnostics.report(&diagnostic.of_loss(loss.reason, loss.count, failed));
         }
     }
 
     /// Reports `result` if it is a failure to do `action`.
     pub(crate) fn check(&self, transport: &str, action: &str, result: Result<(), BoxError>) {
         if let Some(failure) = failure(action, result) {
-            self.diagnostics.report(
+            let message = format_args!("{failure}");
+            self.diagnostics.report(&Diagnostic::new(
                 DiagnosticKind::Transport,
                 Some(transport),
-                format_args!("{failure}"),
-            );
+                message,
+            ));
         }
+    }
+}
+
+impl fmt::Debug for Host {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Host").field("gate", &self.gate).finish_non_exhaustive()
     }
 }
 

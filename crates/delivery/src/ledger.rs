@@ -52,7 +52,7 @@ pub enum DropReason {
     Rejected,
     /// The formatter failed or panicked.
     FormatFailed,
-    /// It came after the logger was closed.
+    /// It came after the transport was closed.
     Closed,
 }
 

@@ -17,11 +17,11 @@
 //! }
 //!
 //! let mut record = Record::new("r-1", Timestamp::default(), Level::Info, "hello");
-//! let mut delivery = Delivery::new(Constants::of(&record), Diagnostics::new(|_| {}));
-//! delivery.add("printer", Destination::new(Unplugged))?;
-//! delivery.deliver(&mut record, 1 << 20, &mut Vec::new(), |_, _| true);
+//! let delivery = Delivery::new(Constants::of(&record), Diagnostics::new(|_| {}), None);
+//! let outlets = [delivery.open("printer", Destination::new(Unplugged))?];
+//! delivery.deliver(&mut record, 1 << 20, &mut Vec::new(), &outlets, |_, _| true);
 //!
-//! let error = delivery.flush(Duration::from_secs(1)).unwrap_err();
+//! let error = delivery.flush(&outlets, Duration::from_secs(1)).unwrap_err();
 //! assert_eq!(error.to_string(), "transport `printer` lost 1 record (no cable)");
 //! # Ok::<(), std::io::Error>(())
 //! ```
@@ -32,18 +32,24 @@
 //! - A transport gets one thread's records in the order they were logged.
 //! - After a loss, the transport is sent a `warn` record tagged `magic.gap` as soon as it works again.
 //! - A transport's or formatter's panic is a loss like any other.
+//! - The child of a `fork` writes none of its parent's records, and waits for none of its locks.
 
 mod account;
 mod delivery;
 mod destination;
 mod diagnostics;
 mod flush;
+mod fork;
 mod host;
 mod lane;
 mod ledger;
+mod outlet;
 mod process;
 mod reentry;
+mod route;
+mod signals;
 mod stamp;
+mod stats;
 mod sync;
 mod threads;
 
@@ -52,16 +58,22 @@ pub use destination::{Destination, IntoDestination};
 pub use diagnostics::{Diagnostic, DiagnosticKind, Diagnostics};
 pub use flush::{FlushError, Shortfall};
 pub use ledger::{DropReason, Ledger};
+pub use outlet::Outlet;
+pub use route::Route;
+pub use signals::AfterSignal;
+pub use stats::{Health, Stats};
 
 /// What magic-pipeline shares with this crate. It follows semantic versioning, but is of no use to
 /// an application.
 #[doc(hidden)]
 pub mod support {
     pub use crate::{
-        process::{ExitHook, at_exit},
+        fork::PerProcess,
+        process::{ExitHook, at_exit, exclusive, generation},
         reentry::Entered,
-        stamp::{next_id, now},
-        sync::contain,
-        threads::{Ticker, run_apart},
+        signals::watch_signals,
+        stamp::{next_id, random},
+        sync::{contain, is_contained, lock},
+        threads::{Ticker, run_apart, unblock},
     };
 }

@@ -3,15 +3,15 @@
 #![allow(unsafe_code, reason = "the standard library offers neither hook")]
 
 use std::sync::{
-    Mutex, Once, Weak,
+    Mutex, MutexGuard, Once, Weak,
     atomic::{AtomicU32, Ordering},
 };
 
 use crate::sync::{contain, lock};
 
 static FORKS: AtomicU32 = AtomicU32::new(0);
-/// Each hook with the fork generation that it belongs to.
-static EXIT_HOOKS: Mutex<Vec<(u32, Weak<dyn ExitHook>)>> = Mutex::new(Vec::new());
+static EXCLUSIVE: Mutex<()> = Mutex::new(());
+static EXIT_HOOKS: Mutex<Vec<Weak<dyn ExitHook>>> = Mutex::new(Vec::new());
 
 /// Work to do when `main` returns or `process::exit` is called. Thread-locals may be gone by then.
 pub trait ExitHook: Send + Sync {
@@ -21,15 +21,22 @@ pub trait ExitHook: Send + Sync {
 
 /// Runs `hook` at exit, if it still lives.
 pub fn at_exit(hook: Weak<dyn ExitHook>) {
-    watch();
+    let _exclusive = exclusive();
     let mut hooks = lock(&EXIT_HOOKS);
-    hooks.retain(|(_, hook)| hook.strong_count() > 0);
-    hooks.push((generation(), hook));
+    hooks.retain(|hook| hook.strong_count() > 0);
+    hooks.push(hook);
 }
 
-/// A number that is higher in a forked child than in its parent, once [`watch`] has run.
+/// The one lock for changing how loggers are set up. A fork waits for it, so the child finds it free,
+/// and any lock that is only taken under it. Its holder must not wait, or run or drop a user's code.
+pub fn exclusive() -> MutexGuard<'static, ()> {
+    watch();
+    lock(&EXCLUSIVE)
+}
+
+/// A number that is higher in a forked child than in its parent, once a logger has been made.
 #[inline]
-pub(crate) fn generation() -> u32 {
+pub fn generation() -> u32 {
     FORKS.load(Ordering::Relaxed)
 }
 
@@ -37,9 +44,14 @@ pub(crate) fn watch() {
     static REGISTERED: Once = Once::new();
     REGISTERED.call_once(|| {
         #[cfg(unix)]
-        // SAFETY: The handler only adds to an atomic, which is allowed in the child of a fork.
+        // SAFETY: The handlers do not unwind. The child's only writes atomics and frees a lock that
+        // its own thread holds.
         unsafe {
-            libc::pthread_atfork(None, None, Some(count_fork));
+            libc::pthread_atfork(
+                Some(unix::before_fork),
+                Some(unix::after_fork),
+                Some(unix::in_child),
+            );
         }
         #[cfg(any(unix, windows))]
         // SAFETY: The handler takes no arguments, lives as long as the program and does not unwind.
@@ -49,17 +61,72 @@ pub(crate) fn watch() {
     });
 }
 
-#[cfg(unix)]
-extern "C" fn count_fork() {
-    FORKS.fetch_add(1, Ordering::Relaxed);
+#[cfg(any(unix, windows))]
+pub(crate) extern "C" fn run_exit_hooks() {
+    // They stay listed, so that a `main` which returns during a signal's flush waits for that too.
+    let hooks = {
+        let _exclusive = exclusive();
+        lock(&EXIT_HOOKS).clone()
+    };
+    // Newest first, since a logger can only forward to an older one.
+    for hook in hooks.into_iter().rev() {
+        _ = contain(|| hook.upgrade().map(|hook| hook.on_exit()));
+    }
 }
 
-#[cfg(any(unix, windows))]
-extern "C" fn run_exit_hooks() {
-    let hooks = std::mem::take(&mut *lock(&EXIT_HOOKS));
-    // Newest first, since a logger can only forward to an older one.
-    // A hook from before a fork would wait for threads that this process does not have.
-    for (_, hook) in hooks.into_iter().rev().filter(|(born, _)| *born == generation()) {
-        _ = contain(|| hook.upgrade().map(|hook| hook.on_exit()));
+#[cfg(unix)]
+pub(crate) use unix::{is_ignored, signals_are_fatal};
+
+#[cfg(unix)]
+mod unix {
+    use std::{
+        cell::Cell,
+        ffi::c_int,
+        mem::{self, ManuallyDrop},
+        ptr,
+        sync::{
+            Arc, MutexGuard, OnceLock,
+            atomic::{AtomicBool, Ordering},
+        },
+    };
+
+    use super::{EXCLUSIVE, FORKS, lock};
+
+    static SIGNALS_ARE_FATAL: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+
+    thread_local! {
+        /// It has no destructor, so it outlives the thread's other locals.
+        static HELD: Cell<Option<ManuallyDrop<MutexGuard<'static, ()>>>> = const { Cell::new(None) };
+    }
+
+    /// Once set, a watched signal ends the process at once.
+    pub(crate) fn signals_are_fatal() -> &'static Arc<AtomicBool> {
+        SIGNALS_ARE_FATAL.get_or_init(Arc::default)
+    }
+
+    pub(crate) fn is_ignored(signal: c_int) -> bool {
+        // SAFETY: Zeros are a valid `sigaction`, and with no new action the call only reads.
+        unsafe {
+            let mut action: libc::sigaction = mem::zeroed();
+            libc::sigaction(signal, ptr::null(), &raw mut action) == 0
+                && action.sa_sigaction == libc::SIG_IGN
+        }
+    }
+
+    pub(super) extern "C" fn before_fork() {
+        HELD.set(Some(ManuallyDrop::new(lock(&EXCLUSIVE))));
+    }
+
+    pub(super) extern "C" fn after_fork() {
+        drop(HELD.take().map(ManuallyDrop::into_inner));
+    }
+
+    pub(super) extern "C" fn in_child() {
+        FORKS.fetch_add(1, Ordering::Relaxed);
+        // The child has the signal handlers, but not the thread that acts on them.
+        if let Some(flag) = SIGNALS_ARE_FATAL.get() {
+            flag.store(true, Ordering::SeqCst);
+        }
+        after_fork();
     }
 }

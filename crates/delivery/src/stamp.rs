@@ -1,7 +1,7 @@
-//! The time and the id of a new record.
+//! The id of a new record, and random numbers.
 
 use std::{
-    cell::RefCell,
+    cell::{Cell, RefCell},
     hash::{BuildHasher, RandomState},
     time::SystemTime,
 };
@@ -14,12 +14,6 @@ thread_local! {
     /// This thread's next id, and the fork generation in which its counter was seeded. It has no
     /// destructor, so it outlives the thread's other locals.
     static NEXT: RefCell<Option<(RecordId, u32)>> = const { RefCell::new(None) };
-}
-
-/// The present time.
-#[inline]
-pub fn now() -> Timestamp {
-    SystemTime::now().into()
 }
 
 /// The next id of a counter that starts at random in each thread, and again after a fork.
@@ -43,8 +37,23 @@ pub fn next_id(timestamp: Timestamp) -> RecordId {
     })
 }
 
+/// A number that no other call, thread or process is likely to get. It is not fit for secrets.
+pub fn random() -> u64 {
+    thread_local!(static STATE: Cell<Option<(u64, u32)>> = const { Cell::new(None) });
+    let state = match STATE.get() {
+        Some((state, seeded_in)) if seeded_in == process::generation() => state,
+        _ => seed(),
+    };
+    // SplitMix64.
+    let mut bits = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    STATE.set(Some((bits, process::generation())));
+    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
+}
+
 #[cold]
-pub(crate) fn random() -> u64 {
+fn seed() -> u64 {
     process::watch();
     // A forked child has its parent's hash keys, so the process and the time go in too.
     RandomState::new().hash_one((std::process::id(), SystemTime::now()))

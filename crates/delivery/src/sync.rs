@@ -1,6 +1,7 @@
 //! Locks, deadlines and calls that cannot panic.
 
 use std::{
+    cell::Cell,
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Condvar, Mutex, MutexGuard, PoisonError},
     time::{Duration, Instant},
@@ -8,9 +9,13 @@ use std::{
 
 use magic_core::BoxError;
 
+thread_local! {
+    static IS_CONTAINED: Cell<bool> = const { Cell::new(false) };
+}
+
 /// Locks, poisoned or not: no lock here is held across a step that could leave its data half done.
 #[inline]
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -46,11 +51,19 @@ impl Deadline {
 /// Fails with the panic's message.
 #[inline]
 pub fn contain<T>(foreign: impl FnOnce() -> T) -> Result<T, BoxError> {
-    catch_unwind(AssertUnwindSafe(foreign)).map_err(|payload| {
+    let outer = IS_CONTAINED.replace(true);
+    let result = catch_unwind(AssertUnwindSafe(foreign));
+    IS_CONTAINED.set(outer);
+    result.map_err(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref::<&str>().copied());
         format!("panicked: {}", text.unwrap_or("no message")).into()
     })
+}
+
+/// Whether this thread is inside [`contain`], as it is for the whole of a logging call.
+pub fn is_contained() -> bool {
+    IS_CONTAINED.get()
 }
 
 /// An error with its causes, on one line.

@@ -1,11 +1,17 @@
 //! Threads for the pipeline's own work.
 
 use std::{
-    io,
-    sync::mpsc::{self, RecvTimeoutError, SyncSender},
+    future, io,
+    sync::{
+        Arc, Mutex,
+        mpsc::{self, RecvTimeoutError, SyncSender},
+    },
+    task::{Poll, Waker},
     thread,
     time::Duration,
 };
+
+use crate::sync::lock;
 
 /// Calls a function at an interval, until it is dropped.
 #[derive(Debug)]
@@ -39,4 +45,31 @@ pub fn run_apart(timeout: Duration, work: impl FnOnce() + Send + 'static) {
         drop(ends_on_drop);
     });
     _ = ended.recv_timeout(timeout);
+}
+
+/// Starts `work` on a new thread, and gives its result to any async runtime. Without a thread the
+/// work is done here and now.
+pub fn unblock<T: Send + 'static>(
+    work: impl Fn() -> T + Send + Sync + 'static,
+) -> impl Future<Output = T> + Send + 'static {
+    let shared = Arc::new(Mutex::new((None, None::<Waker>)));
+    let finished = Arc::clone(&shared);
+    let run = Arc::new(move || {
+        let result = work();
+        let waker = {
+            let mut state = lock(&finished);
+            state.0 = Some(result);
+            state.1.take()
+        };
+        waker.into_iter().for_each(Waker::wake);
+    });
+    let on_thread = Arc::clone(&run);
+    if thread::Builder::new().name("magic-flush".into()).spawn(move || on_thread()).is_err() {
+        run();
+    }
+    future::poll_fn(move |context| {
+        let mut state = lock(&shared);
+        state.1 = Some(context.waker().clone());
+        state.0.take().map_or(Poll::Pending, Poll::Ready)
+    })
 }

@@ -15,12 +15,29 @@ const NOT_A_FIELD: &str = "expected a field such as `key = value`, or the templa
 pub(crate) struct LogCall {
     pub(crate) krate: TokenTree,
     pub(crate) level: TokenStream,
-    pub(crate) is_success: bool,
+    pub(crate) kind: Kind,
+    pub(crate) options: Options,
+    pub(crate) fields: Vec<Field>,
+    pub(crate) format: Format,
+}
+
+/// Which macro it is.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Plain,
+    Success,
+    Try,
+    Critical,
+}
+
+#[derive(Default)]
+pub(crate) struct Options {
     pub(crate) logger: Option<Expr>,
     pub(crate) tags: Option<Expr>,
     pub(crate) error: Option<Expr>,
-    pub(crate) fields: Vec<Field>,
-    pub(crate) format: Format,
+    pub(crate) group: Option<Expr>,
+    pub(crate) to: Option<Expr>,
+    pub(crate) target: Option<Expr>,
 }
 
 pub(crate) struct StyledCall {
@@ -31,6 +48,7 @@ pub(crate) struct StyledCall {
 pub(crate) struct Field {
     pub(crate) key: Key,
     pub(crate) sigil: Sigil,
+    pub(crate) is_hidden: bool,
     pub(crate) value: Expr,
 }
 
@@ -71,24 +89,23 @@ pub(crate) struct Argument {
 impl Parse for LogCall {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
         let (krate, preset): (TokenTree, Ident) = (input.parse()?, input.parse()?);
-        let is_success = preset == "Success";
-        let mut level = match preset.to_string().as_str() {
-            "Any" => None,
-            "Success" => Some(quote!(#krate::__private::Level::Info)),
-            _ => Some(quote!(#krate::__private::Level::#preset)),
+        let (kind, mut level) = match preset.to_string().as_str() {
+            "Any" => (Kind::Plain, None),
+            "Try" => (Kind::Try, None),
+            "Critical" => (Kind::Critical, None),
+            "Success" => (Kind::Success, Some(quote!(#krate::__private::Level::Info))),
+            _ => (Kind::Plain, Some(quote!(#krate::__private::Level::#preset))),
         };
-        let (mut options, mut fields, mut format) = ([None, None, None], Vec::new(), None);
+        let (mut options, mut fields, mut format) = (Options::default(), Vec::new(), None);
         while !input.is_empty() {
             if input.peek(Ident::peek_any) && input.peek2(Token![:]) && !input.peek2(Token![::]) {
-                parse_option(input, &mut options)?;
+                parse_option(input, &mut options, &mut fields)?;
             } else if level.is_none() && !input.peek(LitStr) {
                 level = Some(input.parse::<Expr>()?.into_token_stream());
             } else if input.peek(LitStr) && !input.peek2(Token![=]) {
                 format = Some(input.parse()?);
             } else if input.peek(Brace) && !input.peek2(Token![=]) {
-                let group;
-                braced!(group in input);
-                fields.extend(group.parse_terminated(Field::parse, Token![,])?);
+                fields.extend(parse_braced_fields(input)?);
             } else {
                 fields.push(input.parse()?);
             }
@@ -98,8 +115,7 @@ impl Parse for LogCall {
         let missing = |message| Error::new(Span::call_site(), message);
         let level =
             level.ok_or_else(|| missing("the level is missing; write `Level::Info, \"text\"`"))?;
-        let [logger, tags, error] = options;
-        if format.is_none() && fields.is_empty() && error.is_none() {
+        if format.is_none() && fields.is_empty() && options.error.is_none() {
             return Err(missing(
                 "there is nothing to log; give a template, a field or an `error:`",
             ));
@@ -107,24 +123,53 @@ impl Parse for LogCall {
         let empty =
             || Format { template: LitStr::new("", Span::call_site()), arguments: Vec::new() };
         let format = format.unwrap_or_else(empty);
-        Ok(Self { krate, level, is_success, logger, tags, error, fields, format })
+        Ok(Self { krate, level, kind, options, fields, format })
     }
 }
 
-fn parse_option(input: ParseStream<'_>, options: &mut [Option<Expr>; 3]) -> Result<()> {
+fn parse_option(
+    input: ParseStream<'_>,
+    options: &mut Options,
+    fields: &mut Vec<Field>,
+) -> Result<()> {
     let name = Ident::parse_any(input)?;
     input.parse::<Token![:]>()?;
-    let Some(index) = ["logger", "tags", "error"].iter().position(|known| name == known) else {
-        let message = format!(
-            "`{name}:` is not an option; those are `logger:`, `tags:` and `error:`, and a field is \
-             written `{name} = value`"
-        );
-        return Err(Error::new(name.span(), message));
+    let slot = match name.to_string().as_str() {
+        "logger" => &mut options.logger,
+        "tags" => &mut options.tags,
+        "error" => &mut options.error,
+        "group" => &mut options.group,
+        "to" => &mut options.to,
+        "target" => &mut options.target,
+        "hidden" if input.peek(Brace) => {
+            fields.extend(
+                parse_braced_fields(input)?.map(|field| Field { is_hidden: true, ..field }),
+            );
+            return Ok(());
+        }
+        "hidden" => {
+            return Err(
+                input.error("`hidden:` takes fields in braces, as in `hidden: { key = value }`")
+            );
+        }
+        _ => {
+            let message = format!(
+                "`{name}:` is not an option; those are `logger:`, `tags:`, `error:`, `group:`, `to:`, \
+                 `hidden:` and `target:`, and a field is written `{name} = value`"
+            );
+            return Err(Error::new(name.span(), message));
+        }
     };
-    match options[index].replace(input.parse()?) {
+    match slot.replace(input.parse()?) {
         Some(_) => Err(Error::new(name.span(), format!("`{name}:` is given twice"))),
         None => Ok(()),
     }
+}
+
+fn parse_braced_fields(input: ParseStream<'_>) -> Result<impl Iterator<Item = Field>> {
+    let group;
+    braced!(group in input);
+    Ok(group.parse_terminated(Field::parse, Token![,])?.into_iter())
 }
 
 fn end_item(input: ParseStream<'_>) -> Result<()> {
@@ -157,7 +202,7 @@ impl Parse for Field {
             parse_path(input).map_err(|_| Error::new(start, NOT_A_FIELD))?
         };
         if input.is_empty() || input.peek(Token![,]) {
-            return Ok(Self { key, sigil: leading, value: syn::parse2(path)? });
+            return Ok(Self { key, sigil: leading, is_hidden: false, value: syn::parse2(path)? });
         }
         if leading != Sigil::Serialize {
             return Err(Error::new(
@@ -166,7 +211,7 @@ impl Parse for Field {
             ));
         }
         input.parse::<Token![=]>().map_err(|_| Error::new(start, NOT_A_FIELD))?;
-        Ok(Self { key, sigil: input.parse()?, value: input.parse()? })
+        Ok(Self { key, sigil: input.parse()?, is_hidden: false, value: input.parse()? })
     }
 }
 

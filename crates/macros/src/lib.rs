@@ -12,7 +12,8 @@ mod template;
 use proc_macro::TokenStream;
 use syn::parse_macro_input;
 
-/// Takes `$crate`, then a level's name, `Success` or `Any`, then a logging macro's arguments.
+/// Takes `$crate`, then a level's name, `Success`, `Any`, `Try` or `Critical`, then a logging macro's
+/// arguments.
 #[doc(hidden)]
 #[proc_macro]
 pub fn log(input: TokenStream) -> TokenStream {

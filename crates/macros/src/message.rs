@@ -35,7 +35,7 @@ impl Bindings {
     }
 }
 
-/// Generates a `Message`. `fields` are the call's, each with its binding.
+/// Generates a `MessageSource`. `fields` are the call's, each with its binding.
 pub(crate) fn expand(
     krate: &TokenTree,
     format: &Format,
@@ -67,7 +67,7 @@ pub(crate) fn expand(
     }
     let styles = &template.styles;
     Ok(quote! {
-        #krate::__private::Message::Template {
+        #krate::__private::MessageSource::Template {
             styles: &const { [#(#krate::__private::Literal::new(#styles)),*] },
             write: &|#draft: &mut #krate::__private::Draft<'_, '_>| { #(#steps;)* },
         }

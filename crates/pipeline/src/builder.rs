@@ -1,22 +1,23 @@
 //! Setting up a logger.
 
-use std::{
-    any::type_name,
-    fmt,
-    ops::RangeInclusive,
-    sync::{Arc, OnceLock, atomic::AtomicBool},
-    time::Duration,
-};
+use std::{borrow::Cow, fmt, ops::RangeInclusive, sync::Arc, time::Duration};
 
-use magic_core::{Constants, Level, OwnedRecord, Plugin, Record, Timestamp};
-use magic_delivery::{
-    Delivery, Destination, Diagnostic, Diagnostics, IntoDestination,
-    support::{Ticker, at_exit},
+use magic_core::{
+    Clock, Constants, ErrorInfo, Level, Object, OwnedRecord, Plugin, Record, Timestamp,
 };
+use magic_delivery::{Delivery, Destination, Diagnostic, Diagnostics, IntoDestination, Route};
+use serde::Serialize;
 
 use crate::{
-    Logger, SetupError,
-    pipeline::{Pipeline, Settings, Stop},
+    ErrorRef, Group, Logger, SetupError, TraceContext,
+    capture::capture_apart,
+    child::add_once,
+    context::Edit,
+    env,
+    family::Family,
+    levels::{Filter, Levels},
+    logger::Identity,
+    settings::Settings,
     wiring,
 };
 
@@ -30,11 +31,18 @@ const DEPTHS: RangeInclusive<usize> = 1..=120;
 /// | Option | Default |
 /// |---|---|
 /// | [`transport`](Self::transport) | the console on standard error, with `magiclogger`'s `console` feature |
-/// | [`level`](Self::level) | `Info` |
+/// | [`level`](Self::level), [`filter`](Self::filter), [`read_env`](Self::read_env) | the environment's, or else `Info` |
 /// | [`service`](Self::service), [`environment`](Self::environment), [`id`](Self::id) | none |
-/// | [`plugin`](Self::plugin) | none |
+/// | [`context`](Self::context), [`tag`](Self::tag), [`plugin`](Self::plugin) | none |
+/// | [`route`](Self::route), [`group`](Self::group), [`ungrouped`](Self::ungrouped) | every record goes everywhere |
+/// | [`nest_context`](Self::nest_context), [`nest_fields`](Self::nest_fields), [`flatten`](Self::flatten) | all side by side in `context`, as given |
+/// | [`call_sites`](Self::call_sites), [`backtraces`](Self::backtraces) | not stored |
+/// | [`error_serializer`](Self::error_serializer) | name, message, causes, and the code of a system error |
+/// | [`trace_source`](Self::trace_source) | OpenTelemetry, with `magiclogger`'s `opentelemetry` feature |
+/// | [`clock`](Self::clock) | the system's |
 /// | [`diagnostics`](Self::diagnostics) | a rate-limited line on standard error |
 /// | [`max_record_bytes`](Self::max_record_bytes) | 1 MiB |
+/// | [`max_held_bytes`](Self::max_held_bytes) | 4 MiB |
 /// | [`max_depth`](Self::max_depth) | 64 |
 /// | [`flush_timeout`](Self::flush_timeout) | 5 s |
 /// | [`exit_on_fatal`](Self::exit_on_fatal) | does not exit |
@@ -44,7 +52,16 @@ pub struct Builder {
     model: OwnedRecord,
     settings: Settings,
     transports: Vec<(String, Destination)>,
-    plugins: Vec<Stop>,
+    routes: Vec<(String, Route)>,
+    /// The rule without a name is for ungrouped records.
+    groups: Vec<(Option<String>, Group)>,
+    plugins: Vec<(String, Arc<dyn Plugin>)>,
+    level: Option<Level>,
+    filter: Option<String>,
+    reads_env: Option<bool>,
+    context: Object<'static>,
+    tags: Vec<Cow<'static, str>>,
+    clock: Option<Arc<dyn Clock>>,
     diagnostics: Diagnostics,
 }
 
@@ -58,18 +75,19 @@ impl Builder {
             metadata.insert("pid", std::process::id());
         }
         metadata.insert("platform", std::env::consts::OS);
-        let settings = Settings {
-            level: Level::Info,
-            max_record_bytes: 1 << 20,
-            max_depth: 64,
-            flush_timeout: Duration::from_secs(5),
-            fatal_exit_code: None,
-        };
         Self {
             model,
-            settings,
+            settings: Settings::default(),
             transports: Vec::new(),
+            routes: Vec::new(),
+            groups: Vec::new(),
             plugins: Vec::new(),
+            level: None,
+            filter: None,
+            reads_env: None,
+            context: Object::new(),
+            tags: Vec::new(),
+            clock: None,
             diagnostics: Diagnostics::default(),
         }
     }
@@ -92,14 +110,45 @@ impl Builder {
         self
     }
 
-    /// The lowest level that is logged.
-    pub fn level(mut self, level: Level) -> Self {
-        self.settings.level = level;
+    /// Adds a field to the context of every record.
+    pub fn context(mut self, key: impl Into<Cow<'static, str>>, value: impl Serialize) -> Self {
+        self.context.insert(key, capture_apart(&value));
         self
     }
 
-    /// Adds a transport, under a name by which errors and ledgers refer to it. Wrap it in a
-    /// [`Destination`] to size its queue.
+    /// Adds a tag to every record.
+    pub fn tag(mut self, tag: impl Into<Cow<'static, str>>) -> Self {
+        add_once(&mut self.tags, tag.into());
+        self
+    }
+
+    /// The lowest level that is logged.
+    pub fn level(self, level: Level) -> Self {
+        Self { level: Some(level), ..self }
+    }
+
+    /// Levels by module, as [`Logger::set_filter`] takes them: `info,hyper=warn`. A lone level in it wins
+    /// over [`Builder::level`].
+    pub fn filter(self, filter: impl Into<String>) -> Self {
+        Self { filter: Some(filter.into()), ..self }
+    }
+
+    /// Whether the environment overrides the levels and the groups. Unless this is called, it overrides
+    /// the groups, and gives the levels if neither a level nor a filter is set.
+    ///
+    /// | Variable | Holds |
+    /// |---|---|
+    /// | the first of `MAGIC_LOG`, `RUST_LOG` and `LOG_LEVEL` that is set | a filter |
+    /// | `MAGIC_GROUPS` | the only active groups, each perhaps with a level: `db:warn,auth` |
+    ///
+    /// A part that cannot be read is ignored, and named to the diagnostics handler.
+    #[doc(alias = "from_env")]
+    pub fn read_env(self, reads_env: bool) -> Self {
+        Self { reads_env: Some(reads_env), ..self }
+    }
+
+    /// Adds a transport, under a name by which routes and errors refer to it. Wrap it in a
+    /// [`Destination`] to give it a level or size its queue.
     pub fn transport<Kind>(
         mut self,
         name: impl Into<String>,
@@ -109,15 +158,106 @@ impl Builder {
         self
     }
 
-    /// Adds a plugin, after those added before.
-    pub fn plugin<P: Plugin>(mut self, plugin: P) -> Self {
-        let lowest_level = plugin.lowest_level();
-        self.plugins.push(Stop { name: type_name::<P>(), plugin: Box::new(plugin), lowest_level });
+    /// Sets which records the transport of that name takes.
+    pub fn route(mut self, transport: impl Into<String>, route: Route) -> Self {
+        self.routes.push((transport.into(), route));
         self
     }
 
-    /// Hears of each of the logger's own faults, on the thread where it happens. What the handler
-    /// logs to this logger is ignored.
+    /// Sets the rule for the records of a group.
+    pub fn group(mut self, name: impl Into<String>, group: Group) -> Self {
+        self.groups.push((Some(name.into()), group));
+        self
+    }
+
+    /// Sets the rule for records of no group.
+    pub fn ungrouped(mut self, rule: Group) -> Self {
+        self.groups.push((None, rule));
+        self
+    }
+
+    /// Adds a plugin, after those added before, under a name by which it can be changed later.
+    pub fn plugin(mut self, name: impl Into<String>, plugin: impl Plugin) -> Self {
+        self.plugins.push((name.into(), Arc::new(plugin)));
+        self
+    }
+
+    /// Stores the context of loggers and scopes as one object under `key` of the record's `context`.
+    /// Plugins see a record before any nesting or flattening, and routes after.
+    #[doc(alias("context_field_name", "fields_key"))]
+    pub fn nest_context(mut self, key: impl Into<String>) -> Self {
+        self.settings.shape.context_key = Some(key.into());
+        self
+    }
+
+    /// Stores each call's own fields as one object under `key` of the record's `context`.
+    #[doc(alias = "metadata_field_name")]
+    pub fn nest_fields(mut self, key: impl Into<String>) -> Self {
+        self.settings.shape.fields_key = Some(key.into());
+        self
+    }
+
+    /// Whether the objects in a record's `context` are [flattened](Object::flatten) into dotted keys.
+    pub fn flatten(mut self, flattens: bool) -> Self {
+        self.settings.shape.flattens = flattens;
+        self
+    }
+
+    /// Whether each record has the `file`, `line` and `module` of its call as `metadata.source`.
+    #[doc(alias("source", "caller", "with_line_number"))]
+    pub fn call_sites(mut self, stores_call_site: bool) -> Self {
+        self.settings.shape.stores_call_site = stores_call_site;
+        self
+    }
+
+    /// Whether an error has a `stack`: the one that `anyhow` captured, or else that of the logging call.
+    /// Reading a stack takes milliseconds.
+    pub fn backtraces(mut self, has_backtraces: bool) -> Self {
+        self.settings.errors.has_backtraces = has_backtraces;
+        self
+    }
+
+    /// Has the last word on how each error of a chain is stored. It is given the error, and what would
+    /// be stored apart from the cause. If it panics, a placeholder stands in for that error.
+    ///
+    /// ```
+    /// use std::num::ParseIntError;
+    ///
+    /// let builder = magic_pipeline::Logger::builder().error_serializer(|error, stored| {
+    ///     match error.downcast_ref::<ParseIntError>() {
+    ///         Some(error) => stored.with_code(format!("{:?}", error.kind())),
+    ///         None => stored,
+    ///     }
+    /// });
+    /// ```
+    pub fn error_serializer(
+        mut self,
+        serializer: impl Fn(ErrorRef<'_>, ErrorInfo<'static>) -> ErrorInfo<'static>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        self.settings.errors.serializer = Some(Box::new(serializer));
+        self
+    }
+
+    /// Asks `source` for the present span at each record. Its answer wins over a logger's or a scope's.
+    pub fn trace_source(
+        mut self,
+        source: impl Fn() -> Option<TraceContext> + Send + Sync + 'static,
+    ) -> Self {
+        self.settings.trace_source = Some(Box::new(source));
+        self
+    }
+
+    /// The clock of the records and the timers. Timeouts and ticks keep to real time.
+    pub fn clock(self, clock: impl Clock) -> Self {
+        Self { clock: Some(Arc::new(clock)), ..self }
+    }
+
+    /// Hears of each flush, loss and other fault, on the thread where it happens. What the handler logs
+    /// to this logger is ignored.
+    #[doc(alias("on_error", "set_error_handler", "on_transport_panic"))]
     pub fn diagnostics(self, handler: impl Fn(&Diagnostic<'_>) + Send + Sync + 'static) -> Self {
         Self { diagnostics: Diagnostics::new(handler), ..self }
     }
@@ -129,6 +269,12 @@ impl Builder {
         self
     }
 
+    /// How many bytes of JSON lines may wait while the logger is [paused](Logger::pause).
+    pub fn max_held_bytes(mut self, bytes: usize) -> Self {
+        self.settings.max_held_bytes = bytes;
+        self
+    }
+
     /// How deep a value may nest, and how many causes an error may have, before `…[cut]` stands in
     /// for the rest: from 1 to 120.
     pub fn max_depth(mut self, depth: usize) -> Self {
@@ -136,7 +282,8 @@ impl Builder {
         self
     }
 
-    /// How long the logger's own flushes wait: after a fatal record, on drop and at exit.
+    /// How long the logger's own flushes wait: for a fatal or a critical record, for a removed
+    /// transport, on drop and at exit.
     pub fn flush_timeout(mut self, timeout: Duration) -> Self {
         self.settings.flush_timeout = timeout;
         self
@@ -152,57 +299,82 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// Fails if two transports share a name, there is no transport and no console to fall back on,
-    /// a limit is out of range, or a thread cannot be started.
-    pub fn build(self) -> Result<Logger, SetupError> {
-        let Self { model, settings, mut transports, mut plugins, diagnostics } = self;
+    /// Fails, naming the cause, if a filter cannot be read, a route or a group names no transport, two
+    /// transports or plugins share a name, there is no transport and no console to fall back on, a limit
+    /// is out of range, or a thread cannot be started.
+    pub fn build(mut self) -> Result<Logger, SetupError> {
         for (option, value, allowed) in [
-            ("max_record_bytes", settings.max_record_bytes, RECORD_BYTES),
-            ("max_depth", settings.max_depth, DEPTHS),
+            ("max_record_bytes", self.settings.max_record_bytes, RECORD_BYTES),
+            ("max_depth", self.settings.max_depth, DEPTHS),
         ] {
             if !allowed.contains(&value) {
                 return Err(SetupError::OutOfRange { option, value, allowed });
             }
         }
-        if transports.is_empty() {
-            transports.push(("console".into(), wiring::console().ok_or(SetupError::NoTransport)?));
+        let mut filter = Filter::parse(self.filter.as_deref().unwrap_or_default())?;
+        filter.level = filter.level.or(self.level.map(Levels::from));
+        if self.transports.is_empty() {
+            self.transports
+                .push(("console".into(), wiring::console().ok_or(SetupError::NoTransport)?));
+        }
+        if let (None, Some(source)) = (&self.settings.trace_source, wiring::trace_source()) {
+            self = self.trace_source(source);
         }
 
-        let constants = Constants::of(&model);
-        let mut delivery = Delivery::new(constants.clone(), diagnostics);
-        for (name, destination) in transports {
-            if delivery.ledgers().any(|(taken, _)| taken == name) {
-                return Err(SetupError::DuplicateTransport { name });
+        let logger = Self::first_logger(&self.model, self.settings, self.diagnostics, self.clock);
+        if self.reads_env.unwrap_or(self.level.is_none() && self.filter.is_none()) {
+            env::read_filter(&mut filter, &logger);
+        }
+        logger.apply_filter(filter);
+        self.transports
+            .into_iter()
+            .try_for_each(|(name, transport)| logger.add_transport(&name, transport))?;
+        self.routes.into_iter().try_for_each(|(name, route)| logger.set_route(&name, route))?;
+        for (name, group) in self.groups {
+            match name {
+                Some(name) => logger.set_group(&name, group)?,
+                None => logger.set_ungrouped(group)?,
             }
-            delivery.add(&name, destination).map_err(|source| SetupError::Thread { source })?;
         }
-        plugins.sort_by_cached_key(|stop| stop.plugin.stage());
-        let threshold =
-            plugins.iter().filter_map(|stop| stop.lowest_level).fold(settings.level, Level::min);
-        let (tickers, drained) = (OnceLock::new(), AtomicBool::new(false));
-        let pipeline =
-            Arc::new(Pipeline { settings, threshold, delivery, plugins, tickers, drained });
-        start_tickers(&pipeline).map_err(|source| SetupError::Thread { source })?;
-        at_exit(Arc::<Pipeline>::downgrade(&pipeline));
-        Ok(Logger { pipeline, constants: Arc::new(constants) })
-    }
-}
+        if self.reads_env != Some(false) {
+            env::read_groups(&logger);
+        }
+        self.plugins
+            .into_iter()
+            .try_for_each(|(name, plugin)| logger.add_shared_plugin(&name, plugin))?;
 
-fn start_tickers(pipeline: &Arc<Pipeline>) -> std::io::Result<()> {
-    let tickers = pipeline.plugins.iter().enumerate().filter_map(|(index, stop)| {
-        let pipeline = Arc::downgrade(pipeline);
-        let tick = move || pipeline.upgrade().into_iter().for_each(|pipeline| pipeline.tick(index));
-        Some(Ticker::start(stop.plugin.tick_interval()?, tick))
-    });
-    let tickers = tickers.collect::<Result<_, _>>()?;
-    pipeline.tickers.get_or_init(|| tickers);
-    Ok(())
+        // It has a child's context and tags, but no seat, which makes it the first logger.
+        let traits = logger.child_by(Edit::Add(self.context)).with_tags(self.tags).0.traits.clone();
+        Ok(Logger(Arc::new(Identity {
+            seats: Vec::new(),
+            traits,
+            family: Arc::clone(logger.family()),
+        })))
+    }
+
+    pub(crate) fn without_transports(self) -> Logger {
+        Self::first_logger(&self.model, self.settings, self.diagnostics, self.clock)
+    }
+
+    fn first_logger(
+        model: &Record<'_>,
+        settings: Settings,
+        diagnostics: Diagnostics,
+        clock: Option<Arc<dyn Clock>>,
+    ) -> Logger {
+        Logger::first_of(Family::new(
+            settings,
+            Delivery::new(Constants::of(model), diagnostics, clock),
+        ))
+    }
 }
 
 impl fmt::Debug for Builder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Builder")
-            .field("settings", &self.settings)
+            .field("level", &self.level)
+            .field("filter", &self.filter)
+            .field("groups", &self.groups)
             .field("transports", &self.transports)
             .finish_non_exhaustive()
     }

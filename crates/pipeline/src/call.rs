@@ -1,20 +1,22 @@
 //! One logging call, and the record that it becomes.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, cell::Cell};
 
 use bumpalo::collections::Vec;
 use magic_core::{
-    Admission, CallSite, Candidate, Constants, Level, Object, Record, RecordId, Styled,
+    Admission, CallSite, Candidate, Constants, Hint, Level, Object, Record, RecordId, Styled, Trace,
 };
 use magic_delivery::{
-    Submission,
-    support::{next_id, now},
+    DiagnosticKind, FlushError, Submission,
+    support::{contain, next_id},
 };
 
 use crate::{
-    Logger,
-    capture::{ErrorSource, Fields, Message, Scratch, Tags},
-    pipeline::Pipeline,
+    CriticalError, Logger, TraceContext,
+    capture::{Around, ErrorSource, Fields, MessageSource, Scratch, Tags},
+    dispatch::Dispatch,
+    raw, scope,
+    surroundings::Surroundings,
 };
 
 /// All that a call was given, none of it formatted yet.
@@ -30,70 +32,207 @@ pub struct Call<'a> {
     /// Its fields.
     pub fields: Fields<'a>,
     /// Its message.
-    pub message: Message<'a>,
+    pub message: MessageSource<'a>,
+    /// What few calls have.
+    pub options: Option<&'a Options<'a>>,
 }
+
+/// The rarer parts of a [`Call`].
+#[derive(Clone, Copy, Default)]
+pub struct Options<'a> {
+    /// The only transports that may get it.
+    pub to: Option<&'a [Tags<'a>]>,
+    /// Its groups.
+    pub groups: &'a [Tags<'a>],
+    /// The keys of the fields that pretty lines leave out.
+    pub hidden: &'a [Tags<'a>],
+    /// Its place in a trace.
+    pub trace: Option<TraceContext>,
+    /// The place of the span that a bridge found it in, which gives way to a truer one.
+    pub span: Option<TraceContext>,
+    /// The record that it passes on.
+    pub raw: Option<&'a Record<'a>>,
+}
+
+/// Where the result of a critical record goes.
+type Receipt = Cell<Option<Result<(), FlushError>>>;
 
 /// Logs a call whose level is enabled.
 pub fn submit(logger: &Logger, call: &Call<'_>) -> Submission {
-    logger.submit(call)
+    let submission = call.submit_without_exit(logger, None);
+    call.exit_if_fatal(logger);
+    submission
+}
+
+/// Logs a call whatever its level, and waits for its delivery.
+///
+/// # Errors
+///
+/// Fails unless every transport that it is routed to, and one at least, has it.
+pub fn submit_critical(logger: Option<&Logger>, call: &Call<'_>) -> Result<(), CriticalError> {
+    let (logger, receipt) = (logger.ok_or(CriticalError::Withheld)?, Receipt::default());
+    call.submit_without_exit(logger, Some(&receipt));
+    call.exit_if_fatal(logger);
+    receipt.take().ok_or(CriticalError::Withheld)?.map_err(CriticalError::Undelivered)
 }
 
 /// Coerces the `logger:` option, which may be a reference or a smart pointer.
-#[inline]
-pub fn given(logger: &Logger) -> Option<&Logger> {
-    Some(logger)
+#[inline(always)]
+pub fn given(logger: &Logger) -> &Logger {
+    logger
 }
 
 impl Call<'_> {
-    /// Makes the record and sends it down the pipeline.
-    #[inline]
-    pub(crate) fn run(
+    #[inline(never)]
+    pub(crate) fn submit_without_exit(
         &self,
-        pipeline: &Pipeline,
-        constants: &Constants,
-        scratch: &mut Scratch,
+        logger: &Logger,
+        receipt: Option<&Receipt>,
     ) -> Submission {
-        let Scratch { arena, text, line } = scratch;
-        let (arena, id) = (&*arena, next_id(now()));
-        let tags = if self.tags.is_empty() { &[] } else { Tags::capture(self.tags, arena) };
-        if pipeline.has_plugins() {
-            let outline = self.record(&id, constants, tags, Styled::new());
-            let field = |key: &str| self.fields.capture_one(key, arena);
-            match pipeline.admit(&Candidate::new(&outline, &field)) {
+        let family = logger.family();
+        let run = |scratch: &mut Scratch| {
+            self.run(logger, logger.dispatch(&logger.branch().config()), scratch, receipt)
+        };
+        let submission =
+            contain(|| Scratch::with(family.settings.max_depth, run)).unwrap_or_else(|panic| {
+                family.delivery.report(
+                    DiagnosticKind::Loss,
+                    format_args!("a logging call {panic}"),
+                    None,
+                );
+                Submission::Filtered
+            });
+        if self.level == Level::Fatal {
+            family.save_last_words();
+        }
+        submission
+    }
+
+    /// A record that is only passed on is another program's end, not this one's.
+    #[inline]
+    fn exit_if_fatal(&self, logger: &Logger) {
+        if self.level == Level::Fatal
+            && let Some(code) = logger.family().settings.fatal_exit_code
+            && self.options.is_none_or(|options| options.raw.is_none())
+        {
+            std::process::exit(code);
+        }
+    }
+
+    /// Makes the record and sends it down the pipeline.
+    #[inline(always)]
+    fn run(
+        &self,
+        logger: &Logger,
+        dispatch: Dispatch<'_>,
+        scratch: &mut Scratch,
+        receipt: Option<&Receipt>,
+    ) -> Submission {
+        let (Dispatch { family, config, .. }, traits) = (dispatch, &logger.0.traits);
+        let is_written = match receipt {
+            Some(_) if config.levels.is_off() => return Submission::Filtered,
+            Some(_) => true,
+            None if config.written_everywhere.has(self.level) => true,
+            None => match config.levels.in_module(self.site.module()) {
+                (written, wanted) if wanted.has(self.level) => written.has(self.level),
+                _ => return Submission::Filtered,
+            },
+        };
+        let (Scratch { arena, text, line }, scope) = (scratch, scope::current());
+        let (arena, id) = (&*arena, next_id(family.delivery.now()));
+        let current = traits.context.constants(dispatch);
+        let mut constants = &*current;
+        let adopted;
+        if let Some(raw) = self.options.and_then(|options| options.raw) {
+            adopted = raw::constants(raw, constants);
+            constants = adopted.as_ref().unwrap_or(constants);
+        }
+        let surroundings =
+            Surroundings { dispatch, traits, scope: scope.as_ref(), call: self, arena };
+        let mut outline = Outline { id: &id, constants, tags: &[], hints: &[], trace: None };
+        let is_bare = surroundings.is_bare();
+        if !is_bare && surroundings.describe(&mut outline).is_none() {
+            return Submission::Filtered;
+        }
+
+        let has_plugins = !config.stops.is_empty();
+        if has_plugins && is_written && receipt.is_none() {
+            let Some(_entered) = family.delivery.enter() else { return Submission::Filtered };
+            let field = |key: &str| {
+                self.fields.capture_one(key, arena).or_else(|| surroundings.scoped_field(key))
+            };
+            match dispatch.admit(&Candidate::new(&self.record(&outline, Styled::new()), &field)) {
                 Admission::Admit => {}
                 Admission::RateLimit => return Submission::RateLimited,
                 _ => return Submission::Filtered,
             }
+        } else if !has_plugins
+            && (config.is_routed || !is_bare)
+            && !dispatch.may_route(&self.record(&outline, Styled::new()))
+        {
+            return Submission::Filtered;
         }
 
-        let fields = self.fields.capture(arena);
-        let mut holes = pipeline.has_plugins().then(|| Vec::new_in(&arena.bump));
-        let message = self.message.render(fields, arena, text, holes.as_mut());
-        let mut record = self.record(&id, constants, tags, message);
+        let ambient = if is_bare { Some(&[][..]) } else { surroundings.ambient_fields() };
+        let Some(ambient) = ambient else { return Submission::Filtered };
+        let mut fields = self.fields.capture(arena);
+        let mut holes = has_plugins.then(|| Vec::new_in(&arena.bump));
+        let around =
+            Around { prefix: traits.prefix.as_ref(), ambient, context: constants.context() };
+        let message = self.message.render(fields, &around, arena, text, holes.as_mut());
+        if !is_bare {
+            fields = surroundings.combine(ambient, fields, &mut outline);
+        }
+        let mut record = self.record(&outline, message);
         *record.own_fields_mut() = Object::borrowed(fields);
         if let Some(holes) = holes {
             record.set_holes(holes.into_bump_slice());
         }
-        if let Some(error) = self.error.capture(arena) {
+        if let Some(error) = self.error.capture(arena, &family.settings.errors) {
             *record.error_mut() = Some(error);
         }
-        pipeline.report_fault(arena);
-        pipeline.dispatch(&mut record, line)
+        family.report_fault(arena);
+
+        let Some(_entered) = family.delivery.enter() else { return Submission::Filtered };
+        if !is_written {
+            dispatch.show_below_level(&record);
+            return Submission::Filtered;
+        }
+        if !dispatch.process(0, &mut record, line) {
+            return Submission::Filtered;
+        }
+        match receipt {
+            None => dispatch.send(&mut record, line),
+            Some(receipt) => {
+                receipt.set(dispatch.deliver_and_wait(&mut record));
+                Submission::Accepted
+            }
+        }
     }
 
     #[inline(always)]
-    fn record<'a>(
-        &'a self,
-        id: &'a RecordId,
-        constants: &'a Constants,
-        tags: &'a [Cow<'a, str>],
-        message: Styled<'a>,
-    ) -> Record<'a> {
-        let mut record = Record::new("", id.timestamp(), self.level, message);
-        record.stamp(id);
-        record.inherit(constants);
+    fn record<'a>(&'a self, outline: &Outline<'a>, message: Styled<'a>) -> Record<'a> {
+        let mut record = Record::new("", outline.id.timestamp(), self.level, message);
+        record.stamp(outline.id);
+        record.inherit(outline.constants);
         record.set_call_site(self.site);
-        record.set_tags(tags);
+        record.set_tags(outline.tags);
+        record.set_hints(outline.hints);
+        if let Some(trace) = outline.trace {
+            *record.trace_mut() = Some(trace.as_borrowed());
+        }
+        if let Some(raw) = self.options.and_then(|options| options.raw) {
+            raw::adopt(&mut record, raw);
+        }
         record
     }
+}
+
+/// What a record has before any of the call's values is formatted.
+pub(crate) struct Outline<'a> {
+    id: &'a RecordId,
+    pub(crate) constants: &'a Constants,
+    pub(crate) tags: &'a [Cow<'a, str>],
+    pub(crate) hints: &'a [Hint<'a>],
+    pub(crate) trace: Option<&'a Trace<'a>>,
 }

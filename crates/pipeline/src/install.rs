@@ -1,34 +1,52 @@
 //! The global logger.
 
 use std::{
+    borrow::Cow,
     panic::{self, Location, PanicHookInfo},
     sync::OnceLock,
     thread,
 };
 
-use magic_core::{CallSite, Level, Object, Style};
-use magic_delivery::support::run_apart;
-
-use crate::{
-    Logger, SetupError,
-    call::Call,
-    capture::{ErrorSource, Fields, Message, Tags},
-    wiring,
+use magic_core::{CallSite, Level, Style};
+use magic_delivery::{
+    AfterSignal, Submission,
+    support::{is_contained, run_apart, watch_signals},
 };
+
+use crate::{Logger, Scope, SetupError, bridge::are_related, scope::scoped_logger, wiring};
 
 static GLOBAL: OnceLock<Logger> = OnceLock::new();
 
-/// The installed logger.
+/// The logger in scope, or else the installed one.
 #[inline]
-pub fn global() -> Option<&'static Logger> {
-    GLOBAL.get()
+pub fn current() -> Option<Cow<'static, Logger>> {
+    scoped_logger().map(Cow::Owned).or_else(|| GLOBAL.get().map(Cow::Borrowed))
 }
 
+/// What became of a call that names no logger, and that none wanted.
+pub fn refusal() -> Submission {
+    if current().is_some() { Submission::Filtered } else { Submission::Closed }
+}
+
+/// The global logger.
 impl Logger {
-    /// Makes this the logger of every macro call without a `logger:`, for the rest of the process.
+    /// The installed logger.
+    pub fn global() -> Option<&'static Self> {
+        GLOBAL.get()
+    }
+
+    /// The logger of a macro call that names none: that of the [`Scope`], or else the installed one, or
+    /// else a [no-op](Logger::noop).
+    #[doc(alias = "from_context")]
+    pub fn current() -> Self {
+        current().map_or_else(Self::noop, Cow::into_owned)
+    }
+
+    /// Makes this the logger of every macro call without a `logger:` or a [`Scope`], for the rest of
+    /// the process.
     ///
     /// From now on a panic is logged as a fatal record and flushed, before the earlier panic hook
-    /// runs. With `magiclogger`'s `log` feature, the `log` crate's records come here too.
+    /// runs. With `magiclogger`'s `log` and `tracing` features, those crates' records come here too.
     ///
     /// # Errors
     ///
@@ -48,33 +66,36 @@ impl Logger {
     }
 }
 
-fn log_panic(logger: &Logger, info: &PanicHookInfo<'_>) {
-    // The panic of one of the logger's own transports or plugins is caught and reported as that.
-    if logger.pipeline.delivery.enter().is_none() {
-        return logger.pipeline.settle();
+fn log_panic(installed: &Logger, info: &PanicHookInfo<'_>) {
+    // The panic of a value, a transport or a plugin is about to be caught, and reported as that.
+    if cfg!(panic = "unwind") && is_contained() {
+        return;
+    }
+    if installed.family().delivery.enter().is_none() {
+        return installed.settle();
     }
     let message = Style::new().red().bold().paint("Panicked:")
         + " "
         + info.payload_as_str().unwrap_or("no message");
     let location = info.location().unwrap_or(Location::caller());
-    let mut fields = Object::new();
-    fields.insert("thread", thread::current().name().map(str::to_owned));
-    fields.insert("location", location.to_string());
-    let (logger, file, line) = (logger.clone(), location.file().to_owned(), location.line());
+    let (place, file, line) = (location.to_string(), location.file().to_owned(), location.line());
+    let (scope, name) = (Scope::current(), thread::current().name().map(str::to_owned));
+    let logger =
+        scope.logger().filter(|scoped| are_related(scoped, installed)).unwrap_or(installed).clone();
     // Inside the hook, a transport's panic could not be caught, and would abort the process.
-    run_apart(logger.pipeline.settings.flush_timeout, move || {
-        logger.submit_without_exit(&Call {
-            site: &CallSite::new("", &file, line),
-            level: Level::Fatal,
-            tags: &[Tags::One("panic")],
-            error: ErrorSource::None,
-            fields: Fields::Ready(&fields),
-            message: Message::Ready(&message),
+    run_apart(installed.family().settings.flush_timeout, move || {
+        let entry =
+            logger.with_field("thread", name).with_field("location", place).with_tag("panic");
+        let entry = entry.with_call_site(CallSite::new("", &file, line));
+        scope.run(|| {
+            entry
+                .call(Level::Fatal, &message.into(), |call| call.submit_without_exit(&logger, None))
         });
     });
 }
 
-/// Flushes the installed logger when dropped. The logger stays installed.
+/// Flushes the installed logger when dropped, records that a pause holds included. The logger stays
+/// installed.
 #[derive(Debug)]
 #[must_use = "keep the guard until `main` ends: `let _guard = ...`"]
 pub struct Guard(Logger);
@@ -84,11 +105,36 @@ impl Guard {
     pub fn logger(&self) -> &Logger {
         &self.0
     }
+
+    /// Flushes at SIGINT and SIGTERM too, for the rest of the process. A signal that the process was
+    /// started to ignore stays ignored.
+    ///
+    /// ```
+    /// # #[cfg(unix)] {
+    /// use magic_pipeline::{AfterSignal, Logger};
+    ///
+    /// # let log = Logger::noop();
+    /// let _guard = log.install()?.flush_on_signals(AfterSignal::Exit)?;
+    /// # }
+    /// # Ok::<(), magic_pipeline::SetupError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails on a system other than Unix, or one that has no thread or pipe to give.
+    #[doc(alias("auto_flush", "auto_shutdown"))]
+    pub fn flush_on_signals(self, after: AfterSignal) -> Result<Self, SetupError> {
+        let logger = self.0.clone();
+        watch_signals(after, move || logger.family().save_last_words())
+            .map_err(|source| SetupError::Signals { source })?;
+        Ok(self)
+    }
 }
 
 impl Drop for Guard {
     fn drop(&mut self) {
-        let pipeline = &self.0.pipeline;
-        pipeline.report_flush(self.0.flush(pipeline.settings.flush_timeout));
+        let family = self.0.family();
+        family.holding.write_out(family);
+        family.report_shortfall(self.0.flush_quietly(family.settings.flush_timeout));
     }
 }

@@ -27,47 +27,93 @@
 //!   the record is very large, has an object of over 32 members, or shows JSON in a hole.
 //! - Dropping the last handle of a logger flushes it, and so does the end of the process.
 
+mod bridge;
 mod builder;
 #[allow(missing_debug_implementations, reason = "only generated code sees these types")]
 mod call;
 #[allow(missing_debug_implementations, reason = "only generated code sees these types")]
 mod capture;
+mod child;
+mod config;
+mod context;
+mod control;
+mod dispatch;
 mod entry;
+mod env;
+mod family;
+mod group;
+mod hold;
 mod install;
+mod levels;
+mod lifecycle;
 mod logger;
 #[cfg(feature = "macros")]
 mod macros;
-mod pipeline;
+mod message;
+mod raw;
+mod scope;
+mod settings;
 mod setup_error;
+mod shape;
+mod stop;
+mod surroundings;
+pub mod tags;
+mod timer;
+mod trace;
 mod wiring;
+mod writer;
 
 pub use builder::Builder;
-pub use capture::AnyError;
+pub use capture::{AnyError, ErrorRef};
+pub use control::TransportHandle;
 pub use entry::Entry;
+pub use group::Group;
+pub use hold::Hold;
 pub use install::Guard;
+pub use lifecycle::CriticalError;
 pub use logger::Logger;
-pub use magic_core::{Level, StyledText};
+pub use magic_core::{Level, StyledText, TagFilter};
 pub use magic_delivery::{
-    Destination, Diagnostic, DiagnosticKind, DropReason, FlushError, IntoDestination, Ledger,
-    Shortfall, Submission,
+    AfterSignal, Destination, Diagnostic, DiagnosticKind, DropReason, FlushError, Health,
+    IntoDestination, Ledger, Route, Shortfall, Stats, Submission,
 };
+pub use message::{Message, Template};
+pub use scope::{Scope, Scoped};
 pub use setup_error::SetupError;
+pub use timer::Timer;
+pub use trace::{ParseTraceError, TraceContext};
+pub use writer::LogWriter;
 
-/// What the generated code, the bridges and the facade use. Nothing here is for applications.
+/// What the integrations share with this crate. It follows semantic versioning, but is of no use to an
+/// application.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::{
+        bridge::{Event, are_related, settle, settle_async, submit_event, wants},
+        capture::Collector,
+        levels::{is_wanted_anywhere, lowest_wanted_level, watch_levels},
+        scope::scoped_logger,
+        timer::log_with_duration,
+    };
+}
+
+/// What the generated code and the facade use. Nothing here is for applications.
 #[doc(hidden)]
 pub mod __private {
     pub use inventory;
-    pub use magic_core::{CallSite, Level, Literal};
+    pub use magic_core::{Level, Literal};
     pub use magic_delivery::Submission;
     #[cfg(feature = "macros")]
     pub use magic_macros::{log, styled};
 
     pub use crate::{
-        call::{Call, given, submit},
+        call::{Call, Options, given, submit, submit_critical},
         capture::{
-            Draft, ErrorSource, Fields, Filling, Message, Probe, Source, Tags, erase_error, probes,
+            Draft, ErrorSource, Fields, Filling, Lazy, MessageSource, Probe, Source, Tags,
+            erase_error, probes,
         },
-        install::global,
-        wiring::{Wiring, settle, warn_of_setup},
+        install::{current, refusal},
+        levels::Site,
+        wiring::Wiring,
     };
 }

@@ -1,26 +1,56 @@
 //! The logger.
 
-use std::{borrow::Cow, fmt, sync::Arc, time::Duration};
+use std::{
+    borrow::Cow,
+    fmt,
+    sync::{Arc, atomic::Ordering},
+};
 
-use magic_core::{Constants, Field, Level, Object, Value};
-use magic_delivery::{DiagnosticKind, FlushError, Ledger, Submission, support::contain};
+use magic_core::{Hint, Level, StyledText, Value};
 use serde::Serialize;
 
 use crate::{
-    Builder,
-    call::Call,
+    Builder, TraceContext,
     capture::{Arena, Scratch, Source},
-    pipeline::Pipeline,
+    config::{Branch, Config, Seat},
+    context::Context,
+    dispatch::Dispatch,
+    family::Family,
 };
 
 /// Makes records and sends them to its transports.
 ///
-/// A clone is cheap, and shares everything. When the last handle of a logger and its children is
-/// dropped, the transports are flushed and closed.
+/// A clone is cheap, and is the same logger. A child, such as [`Logger::with_context`] makes, follows
+/// every later change to its parent, while no change to the child reaches the parent. When the last
+/// handle of a logger and its children is dropped, its transports are flushed and closed.
 #[derive(Clone)]
-pub struct Logger {
-    pub(crate) pipeline: Arc<Pipeline>,
-    pub(crate) constants: Arc<Constants>,
+pub struct Logger(pub(crate) Arc<Identity>);
+
+pub(crate) struct Identity {
+    /// Its own and then its ancestors', but for the first logger, which has none. They are dropped
+    /// before the family, which closes what they hold.
+    pub(crate) seats: Vec<Arc<Seat>>,
+    pub(crate) traits: Traits,
+    pub(crate) family: Arc<Family>,
+}
+
+/// What a logger puts on its records.
+#[derive(Clone)]
+pub(crate) struct Traits {
+    pub(crate) context: Arc<Context>,
+    pub(crate) tags: Vec<Cow<'static, str>>,
+    pub(crate) hints: Vec<Hint<'static>>,
+    pub(crate) prefix: Option<StyledText>,
+    pub(crate) trace: Option<TraceContext>,
+}
+
+impl Drop for Identity {
+    fn drop(&mut self) {
+        self.seats
+            .first()
+            .into_iter()
+            .for_each(|seat| seat.is_abandoned.store(true, Ordering::Release));
+    }
 }
 
 impl Logger {
@@ -29,83 +59,46 @@ impl Logger {
         Builder::new()
     }
 
-    /// A child whose records all have `key` in their context. A call's own field of that key wins.
-    #[must_use = "this makes a child logger, and leaves this one as it is"]
-    #[doc(alias = "child")]
-    pub fn with_context(&self, key: impl Into<Cow<'static, str>>, value: impl Serialize) -> Self {
-        let added = self.pipeline.attach(vec![Field::new(key, self.capture_value(&value))].into());
-        let context: Object<'static> =
-            self.constants.context().iter().cloned().chain(added).collect();
-        Self {
-            pipeline: Arc::clone(&self.pipeline),
-            constants: Arc::new(self.constants.with_context(context)),
-        }
+    /// A logger that is switched off and has no transport, for code that wants one and need not log.
+    #[doc(alias("mock", "null", "disabled"))]
+    pub fn noop() -> Self {
+        let logger = Builder::new().without_transports();
+        logger.set_enabled(false);
+        logger
     }
 
-    /// Whether a record of `level` would be made. A macro checks this by itself.
-    #[inline]
-    pub fn is_enabled(&self, level: Level) -> bool {
-        level >= self.pipeline.threshold
-    }
-
-    /// Waits until every record accepted so far is delivered or lost. Logging goes on afterwards.
-    ///
-    /// # Errors
-    ///
-    /// Succeeds only if all that was accepted since the last flush is delivered. Otherwise the error
-    /// says which transport has lost, or after `timeout` still holds, how many.
-    pub fn flush(&self, timeout: Duration) -> Result<(), FlushError> {
-        self.pipeline.delivery.flush(timeout)
-    }
-
-    /// Flushes and closes the transports, for this logger and all that share them. Later records are
-    /// counted as dropped.
-    ///
-    /// # Errors
-    ///
-    /// Fails as [`Logger::flush`] does, or if a transport fails to close.
-    pub fn close(&self, timeout: Duration) -> Result<(), FlushError> {
-        self.pipeline.drain();
-        self.pipeline.delivery.close(timeout)
-    }
-
-    /// Has each file reopen its path before it writes again, as it must after being moved away.
-    pub fn reopen(&self) {
-        self.pipeline.delivery.reopen();
-    }
-
-    /// Each transport's name, and what became of its records.
-    #[doc(alias = "stats")]
-    pub fn ledgers(&self) -> impl Iterator<Item = (&str, Ledger)> {
-        self.pipeline.delivery.ledgers()
+    pub(crate) fn first_of(family: Arc<Family>) -> Self {
+        let config = family.root.config();
+        let context =
+            Arc::new(Context::empty(Dispatch { family: &family, config: &config, branch: None }));
+        let traits =
+            Traits { context, tags: Vec::new(), hints: Vec::new(), prefix: None, trace: None };
+        Self(Arc::new(Identity { seats: Vec::new(), traits, family }))
     }
 
     #[inline]
-    pub(crate) fn submit(&self, call: &Call<'_>) -> Submission {
-        let submission = self.submit_without_exit(call);
-        if call.level == Level::Fatal
-            && let Some(code) = self.pipeline.settings.fatal_exit_code
-        {
-            std::process::exit(code);
-        }
-        submission
+    pub(crate) fn family(&self) -> &Arc<Family> {
+        &self.0.family
+    }
+
+    /// The branch that has this logger's set-up.
+    #[inline]
+    pub(crate) fn branch(&self) -> &Arc<Branch> {
+        self.0.seats.iter().find_map(|seat| seat.branch.get()).unwrap_or(&self.0.family.root)
     }
 
     #[inline]
-    pub(crate) fn submit_without_exit(&self, call: &Call<'_>) -> Submission {
-        let pipeline = &*self.pipeline;
-        let run = |scratch: &mut Scratch| call.run(pipeline, &self.constants, scratch);
-        let submission = contain(|| Scratch::with(pipeline.settings.max_depth, run))
-            .unwrap_or_else(|panic| {
-                pipeline
-                    .delivery
-                    .report(DiagnosticKind::Loss, format_args!("a logging call {panic}"));
-                Submission::Filtered
-            });
-        if call.level == Level::Fatal {
-            pipeline.settle();
-        }
-        submission
+    pub(crate) fn dispatch<'a>(&'a self, config: &'a Config) -> Dispatch<'a> {
+        Dispatch { family: self.family(), config, branch: Some(self.branch()) }
+    }
+
+    /// Whether a call of `level` from `module` makes a record.
+    #[inline]
+    pub(crate) fn wants(&self, module: &str, level: Level) -> bool {
+        let branch = self.branch();
+        let (anywhere, everywhere) = branch.summary();
+        everywhere.has(level)
+            || (anywhere.has(level) && branch.config().levels.in_module(module).1.has(level))
     }
 
     pub(crate) fn capture_value(&self, value: &impl Serialize) -> Value<'static> {
@@ -114,9 +107,9 @@ impl Logger {
 
     /// Lends an arena for capturing something to keep.
     pub(crate) fn capture<T>(&self, capture: impl Fn(&Arena) -> T) -> T {
-        Scratch::with(self.pipeline.settings.max_depth, |scratch| {
+        Scratch::with(self.family().settings.max_depth, |scratch| {
             let captured = capture(&scratch.arena);
-            self.pipeline.report_fault(&scratch.arena);
+            self.family().report_fault(&scratch.arena);
             captured
         })
     }
@@ -126,9 +119,11 @@ impl Logger {
 impl fmt::Debug for Logger {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Logger")
-            .field("level", &self.pipeline.settings.level)
-            .field("context", &Vec::from_iter(self.constants.context().iter().map(Field::key)))
-            .field("transports", &self.pipeline.delivery)
+            .field("filter", &self.filter())
+            .field("context", &Vec::from_iter(self.0.traits.context.keys()))
+            .field("tags", &self.0.traits.tags)
+            .field("transports", &self.transports())
+            .field("plugins", &self.plugin_names())
             .finish_non_exhaustive()
     }
 }

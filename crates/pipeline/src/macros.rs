@@ -9,21 +9,26 @@
 /// log!(if status < 500 { Level::Info } else { Level::Error }, status, "Answered <bold>{status}</>");
 /// ```
 ///
-/// A call has, in order, any options, the level (for this macro and [`try_log!`](crate::try_log)
-/// only), any fields, and a template with its arguments. A disabled call evaluates nothing but its
+/// A call has, in order, any options, the level (for this macro, [`try_log!`](crate::try_log) and
+/// [`critical!`](crate::critical) only), any fields, and a template with its arguments. A disabled call evaluates nothing but its
 /// logger and its level.
 ///
 /// | Option | Meaning |
 /// |---|---|
-/// | `logger: log` | The [`Logger`](crate::Logger). Without it, the installed one; with none installed, the call does nothing. |
-/// | `tags: ["db.query"]` | Tags: an array, slice or `Vec` of strings. |
+/// | `logger: log` | The [`Logger`](crate::Logger). Without it, that of the [`Scope`](crate::Scope), or else the installed one; with neither, the call does nothing. |
+/// | `tags: ["db.query"]` | Tags: a string, or an array, slice or `Vec` of them. |
 /// | `error: &err` | [Any error](crate::AnyError), stored with its causes. |
+/// | `group: "db"` | One [group](crate::Group), or several as for tags. |
+/// | `to: ["file"]` | [The only transports](crate::Entry::to) that get the record. |
+/// | `hidden: { key = value }` | Fields that are stored, but that the console's pretty lines leave out. |
+/// | `target: "db"` | A constant that filters go by in place of the module's path. |
 ///
 /// | Field | Stored as |
 /// |---|---|
 /// | `port = 3000`, `user.id = id`, `"content-type" = kind` | any `Serialize` value, as nested JSON |
 /// | `peer = %address` | its `Display` text |
 /// | `state = ?state` | its `Debug` text |
+/// | `size = \|\| measure()` | what the closure returns, called only if the record also passes sampling and its routes |
 /// | `port`, `%address`, `?state` | the same, under the variable's name |
 ///
 /// The template is a string literal with style tags and the holes of `format!`. `{name}` takes the
@@ -49,7 +54,24 @@ macro_rules! log {
 /// ```
 #[macro_export]
 macro_rules! try_log {
-    ($($call:tt)*) => { $crate::__private::log!($crate Any $($call)*) };
+    ($($call:tt)*) => { $crate::__private::log!($crate Try $($call)*) };
+}
+
+/// Logs as [`log!`] does, and returns `Ok` only when every transport that the record is routed to has it.
+///
+/// The record passes whatever the levels, sampling and rate limits, and ahead of it go any that a pause
+/// holds. It waits for room in a full queue, and for delivery, up to the logger's
+/// [`flush_timeout`](crate::Builder::flush_timeout). Other records' losses do not fail it.
+///
+/// ```
+/// use magic_pipeline::{CriticalError, Level, critical};
+///
+/// let result = critical!(Level::Info, amount = 250, "Refunded <bold>{amount}</>");
+/// assert_eq!(result, Err(CriticalError::Withheld), "no logger is installed");
+/// ```
+#[macro_export]
+macro_rules! critical {
+    ($($call:tt)*) => { $crate::__private::log!($crate Critical $($call)*) };
 }
 
 /// Logs at the `trace` level. [`log!`] has the syntax.

@@ -7,7 +7,7 @@
 use magic_core::BoxError;
 use magic_delivery::{Destination, DiagnosticKind};
 
-use crate::Logger;
+use crate::{Logger, TraceContext};
 
 /// One thing that the facade registers.
 #[derive(Debug)]
@@ -17,6 +17,8 @@ pub enum Wiring {
     Console(fn() -> Destination),
     /// Routes another library's records to the installed logger.
     Bridge(fn(&Logger) -> Result<(), BoxError>),
+    /// The trace source of a logger that was given none.
+    TraceSource(fn() -> Option<TraceContext>),
 }
 
 inventory::collect!(Wiring);
@@ -24,7 +26,14 @@ inventory::collect!(Wiring);
 pub(crate) fn console() -> Option<Destination> {
     inventory::iter::<Wiring>().find_map(|wiring| match wiring {
         Wiring::Console(make) => Some(make()),
-        Wiring::Bridge(_) => None,
+        _ => None,
+    })
+}
+
+pub(crate) fn trace_source() -> Option<fn() -> Option<TraceContext>> {
+    inventory::iter::<Wiring>().find_map(|wiring| match wiring {
+        Wiring::TraceSource(source) => Some(*source),
+        _ => None,
     })
 }
 
@@ -33,17 +42,7 @@ pub(crate) fn connect_bridges(logger: &Logger) {
         if let Wiring::Bridge(connect) = wiring
             && let Err(error) = connect(logger)
         {
-            warn_of_setup(logger, &error.to_string());
+            logger.family().delivery.report(DiagnosticKind::Setup, format_args!("{error}"), None);
         }
     }
-}
-
-/// Tells the diagnostics handler that a part of the set-up was ignored.
-pub fn warn_of_setup(logger: &Logger, message: &str) {
-    logger.pipeline.delivery.report(DiagnosticKind::Setup, format_args!("{message}"));
-}
-
-/// The flush of a bridge, which has no caller to report a loss to.
-pub fn settle(logger: &Logger) {
-    logger.pipeline.settle();
 }

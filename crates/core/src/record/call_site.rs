@@ -18,7 +18,8 @@ impl<'a> CallSite<'a> {
         Self { module, file, line }
     }
 
-    /// The path of the module, which is empty for a call to a logger's method.
+    /// The path of the module, or the target that the call gave instead. It is empty for a call to a
+    /// logger's method.
     pub fn module(&self) -> &'a str {
         self.module
     }

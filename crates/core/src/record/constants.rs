@@ -3,7 +3,7 @@
 use std::{borrow::Cow, sync::Arc};
 
 use crate::{
-    Object, Record,
+    Level, Object, Record, Timestamp,
     json::{self, Rest, Room},
     value::own,
 };
@@ -40,6 +40,15 @@ impl Constants {
     /// The same members with another context.
     pub fn with_context(&self, context: Object<'static>) -> Self {
         Self::encode(Arc::clone(&self.origin), context)
+    }
+
+    /// The constants of a record that had these, after `change`.
+    #[must_use]
+    pub fn changed(&self, change: impl FnOnce(&mut Record<'_>)) -> Self {
+        let mut model = Record::new("", Timestamp::default(), Level::Info, "");
+        model.inherit(self);
+        change(&mut model);
+        Self::of(&model)
     }
 
     /// The logger's context.

@@ -1,9 +1,11 @@
 //! The MAGIC v1 record.
 
+mod attributes;
 mod call_site;
 mod constants;
 mod cut;
 mod error_info;
+mod hint;
 mod id;
 mod serde;
 mod size_bound;
@@ -15,6 +17,7 @@ pub use call_site::{CallSite, Hole};
 pub use constants::Constants;
 use constants::Origin;
 pub use error_info::ErrorInfo;
+pub use hint::Hint;
 use id::Id;
 pub use id::RecordId;
 pub use trace::Trace;
@@ -36,6 +39,7 @@ pub struct Record<'a> {
     level: Level,
     message: Styled<'a>,
     holes: List<'a, Hole<'a>>,
+    hints: List<'a, Hint<'a>>,
     tags: List<'a, Cow<'a, str>>,
     /// While set, it stands in for `origin`, and its context lies under `fields`.
     constants: Option<&'a Constants>,
@@ -62,6 +66,7 @@ impl<'a> Record<'a> {
             level,
             message: message.into(),
             holes: List::default(),
+            hints: List::default(),
             tags: List::default(),
             constants: None,
             origin: Origin::default(),
@@ -141,6 +146,23 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn set_holes(&mut self, holes: &'a [Hole<'a>]) {
         self.holes = List::Borrowed(holes);
+    }
+
+    /// Where the record is to go, and how it is to be shown.
+    #[inline]
+    pub fn hints(&self) -> &[Hint<'a>] {
+        &self.hints
+    }
+
+    /// Replaces the hints with borrowed ones.
+    #[inline]
+    pub fn set_hints(&mut self, hints: &'a [Hint<'a>]) {
+        self.hints = List::Borrowed(hints);
+    }
+
+    /// The hints, to change.
+    pub fn hints_mut(&mut self) -> &mut Vec<Hint<'a>> {
+        self.hints.to_mut()
     }
 
     /// The tags.
@@ -298,6 +320,7 @@ impl<'a> Record<'a> {
             level: self.level,
             message: self.message.into_owned(),
             holes: self.holes.map_owned(Hole::into_owned),
+            hints: self.hints.map_owned(Hint::into_owned),
             tags: self.tags.map_owned(own),
             constants: None,
             origin: self.origin.into_owned(),
@@ -309,8 +332,9 @@ impl<'a> Record<'a> {
         }
     }
 
+    /// What the record inherits, until a change to any of that makes it the record's own.
     #[inline]
-    pub(crate) fn constants(&self) -> Option<&'a Constants> {
+    pub fn constants(&self) -> Option<&'a Constants> {
         self.constants
     }
 
@@ -330,7 +354,7 @@ impl<'a> Record<'a> {
     }
 }
 
-/// Compares what is stored, so holes and call sites do not count.
+/// Compares what is stored, so holes, hints and call sites do not count.
 impl PartialEq for Record<'_> {
     fn eq(&self, other: &Self) -> bool {
         (self.id(), self.timestamp, self.level) == (other.id(), other.timestamp, other.level)

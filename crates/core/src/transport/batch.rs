@@ -1,6 +1,6 @@
 //! Transports that take batches and answer for them.
 
-use std::{pin::Pin, sync::Arc, time::Duration};
+use std::{any::Any, pin::Pin, sync::Arc, time::Duration};
 
 use crate::{BoxError, Chunk, DecodeError, Formatter, Record};
 
@@ -14,7 +14,7 @@ pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 /// A destination that takes records in batches and answers for each, such as a database.
 ///
 /// It is driven from a thread of its own, one call at a time, so a driver may block.
-pub trait BatchTransport: Send + 'static {
+pub trait BatchTransport: Any + Send {
     /// Sends one batch, once. Whether to send it again is for delivery to decide.
     fn send<'a>(&'a mut self, batch: Batch<'a>) -> BoxFuture<'a, Outcome>;
 
@@ -47,6 +47,13 @@ pub trait BatchTransport: Send + 'static {
     /// Disconnects, after the last batch.
     fn close(&mut self) -> BoxFuture<'_, Result<(), BoxError>> {
         Box::pin(async { Ok(()) })
+    }
+
+    /// The modules of a client library that logs from threads of its own, such as `rdkafka`. The
+    /// logger ignores their records, which would otherwise cause deliveries without end. It is asked
+    /// once.
+    fn driver_modules(&self) -> &[&'static str] {
+        &[]
     }
 }
 

@@ -1,15 +1,18 @@
 //! Transports that take formatted records in bulk.
 
-use std::{error::Error, fmt, sync::Arc};
+use std::{any::Any, error::Error, fmt, sync::Arc};
 
 use crate::{BoxError, Chunk, Formatter};
 
 /// Slow work, such as compressing a finished file, that must not hold up writing.
 pub type Job = Box<dyn FnOnce() -> Result<(), BoxError> + Send>;
 
+/// Opens a second [`ByteTransport`] to the destination of a first.
+pub type Opener = Arc<dyn Fn() -> Result<Box<dyn ByteTransport>, BoxError> + Send + Sync>;
+
 /// A destination for bytes, such as a file. It gets whole formatted records, many at a time, from
 /// one thread at a time.
-pub trait ByteTransport: Send + 'static {
+pub trait ByteTransport: Any + Send {
     /// Writes the records, and keeps none in a buffer of its own.
     ///
     /// # Errors
@@ -59,6 +62,21 @@ pub trait ByteTransport: Send + 'static {
     /// A failure fails the logger's close.
     fn close(&mut self) -> Result<(), BoxError> {
         Ok(())
+    }
+
+    /// The modules of a client library that logs from threads of its own, such as `rdkafka`. The
+    /// logger ignores their records, which would otherwise cause deliveries without end. It is asked
+    /// once.
+    fn driver_modules(&self) -> &[&'static str] {
+        &[]
+    }
+
+    /// How the child of a `fork` opens the destination for itself. What it opens gets each record
+    /// before the call returns, and is never closed. It is asked once.
+    ///
+    /// Without one, the child counts its records as lost.
+    fn opener_for_forks(&self) -> Option<Opener> {
+        None
     }
 }
 

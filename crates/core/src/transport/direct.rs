@@ -1,6 +1,6 @@
 //! Transports that take each record on the caller's thread.
 
-use std::{sync::Arc, time::Duration};
+use std::{any::Any, sync::Arc, time::Duration};
 
 use crate::{BoxError, Record};
 
@@ -9,7 +9,7 @@ use crate::{BoxError, Record};
 /// The call waits for it, so it suits what is quick: a console, a test's capture, another logger.
 /// For a file see [`ByteTransport`](crate::ByteTransport), and for a network
 /// [`BatchTransport`](crate::BatchTransport).
-pub trait Transport: Send + Sync + 'static {
+pub trait Transport: Any + Send + Sync {
     /// Delivers one record.
     ///
     /// # Errors
@@ -34,6 +34,22 @@ pub trait Transport: Send + Sync + 'static {
     fn close(&self) -> Result<(), BoxError> {
         Ok(())
     }
+
+    /// The modules of a client library that logs from threads of its own, such as `rdkafka`. The
+    /// logger ignores their records, which would otherwise cause deliveries without end. It is asked
+    /// once.
+    fn driver_modules(&self) -> &[&'static str] {
+        &[]
+    }
+
+    /// A stand-in for the child of a `fork`, in which this is called. It must take no lock, since a
+    /// thread that the child lacks may hold it.
+    ///
+    /// Without one, the child uses this transport if it was idle at the fork, and otherwise counts its
+    /// records as lost.
+    fn after_fork(&self) -> Option<Box<dyn Transport>> {
+        None
+    }
 }
 
 impl<T: Transport + ?Sized> Transport for Arc<T> {
@@ -47,6 +63,14 @@ impl<T: Transport + ?Sized> Transport for Arc<T> {
 
     fn close(&self) -> Result<(), BoxError> {
         (**self).close()
+    }
+
+    fn driver_modules(&self) -> &[&'static str] {
+        (**self).driver_modules()
+    }
+
+    fn after_fork(&self) -> Option<Box<dyn Transport>> {
+        (**self).after_fork()
     }
 }
 

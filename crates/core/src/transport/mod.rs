@@ -9,6 +9,6 @@ mod direct;
 pub mod protocol;
 
 pub use batch::{Batch, BatchLimits, BatchTransport, BoxFuture, Outcome};
-pub use bytes::{ByteTransport, Job, PartialWrite, Seal, WriteMode};
+pub use bytes::{ByteTransport, Job, Opener, PartialWrite, Seal, WriteMode};
 pub use chunk::{Chunk, RecordMark};
 pub use direct::{Overlay, Transport};

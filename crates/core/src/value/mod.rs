@@ -2,6 +2,7 @@
 
 mod number;
 mod object;
+mod reshape;
 mod serde;
 
 use std::{borrow::Cow, fmt, ops::Deref};

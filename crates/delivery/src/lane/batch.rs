@@ -1,6 +1,7 @@
 //! Driving a batch transport.
 
 use std::{
+    any::Any,
     collections::HashSet,
     sync::Arc,
     task::{Context, Poll, Wake, Waker},
@@ -14,7 +15,7 @@ use magic_core::{
 
 use super::{
     queue::{Buffer, Pace},
-    queued::{Sink, lose},
+    queued::Sink,
 };
 use crate::{DropReason, account::Loss, stamp::random};
 
@@ -48,6 +49,10 @@ impl BatchSink {
 }
 
 impl Sink for BatchSink {
+    fn transport(&self) -> &dyn Any {
+        &*self.transport
+    }
+
     fn formatter(&self) -> Option<Arc<dyn Formatter>> {
         self.transport.formatter()
     }
@@ -66,7 +71,8 @@ impl Sink for BatchSink {
 
     fn deliver(&mut self, whole: Chunk<'_>) -> Vec<Loss> {
         let (mut losses, mut id) = (Vec::new(), new_batch_id());
-        let mut remainder: Option<Buffer> = None;
+        // What is left after a partial answer, and where in `whole` each record of it lies.
+        let (mut remainder, mut left) = (None::<Buffer>, Vec::from_iter(0..whole.len()));
         for attempt in 1..=MAX_ATTEMPTS {
             let chunk = remainder.as_ref().map_or(whole, Buffer::chunk);
             let (after, cause) = match self.attempt(Batch::new(id, chunk)) {
@@ -74,22 +80,22 @@ impl Sink for BatchSink {
                 Outcome::Retry { after, cause } => (after, cause),
                 Outcome::Partial { retry, rejected, cause } => {
                     let [retry, rejected] = [retry, rejected].map(HashSet::<usize>::from_iter);
-                    losses.extend(lose(
-                        chunk,
-                        |i| rejected.contains(&i),
-                        DropReason::Rejected,
-                        &cause,
-                    ));
-                    let again =
-                        select(chunk, |index| retry.contains(&index) && !rejected.contains(&index));
-                    if again.chunk().is_empty() {
+                    let pick = |is_wanted: &dyn Fn(usize) -> bool| {
+                        Vec::from_iter(
+                            (0..left.len()).filter(|at| is_wanted(*at)).map(|at| left[at]),
+                        )
+                    };
+                    let refused = pick(&|at| rejected.contains(&at));
+                    losses.extend(Loss::within(whole, refused, DropReason::Rejected, &cause));
+                    left = pick(&|at| retry.contains(&at) && !rejected.contains(&at));
+                    if left.is_empty() {
                         break;
                     }
-                    (remainder, id) = (Some(again), new_batch_id());
+                    (remainder, id) = (Some(select(whole, &left)), new_batch_id());
                     (None, cause)
                 }
                 Outcome::Rejected(cause) => {
-                    losses.extend(lose(chunk, |_| true, DropReason::Rejected, &cause));
+                    losses.extend(Loss::within(whole, left, DropReason::Rejected, &cause));
                     break;
                 }
                 unknown => {
@@ -101,8 +107,7 @@ impl Sink for BatchSink {
                     after.map_or_else(|| backoff(attempt), |after| after.min(MAX_RETRY_AFTER)),
                 );
             } else {
-                let chunk = remainder.as_ref().map_or(whole, Buffer::chunk);
-                losses.extend(lose(chunk, |_| true, DropReason::SendFailed, &cause));
+                losses.extend(Loss::within(whole, left.drain(..), DropReason::SendFailed, &cause));
             }
         }
         losses
@@ -130,9 +135,9 @@ fn backoff(attempt: u32) -> Duration {
     (FIRST_BACKOFF * (1 << (attempt - 1))).mul_f64(0.5 + random() as f64 / u64::MAX as f64 / 2.0)
 }
 
-fn select(chunk: Chunk<'_>, is_wanted: impl Fn(usize) -> bool) -> Buffer {
+fn select(chunk: Chunk<'_>, indices: &[usize]) -> Buffer {
     let mut selected = Buffer::default();
-    for (_, (bytes, mark)) in chunk.records().enumerate().filter(|(index, _)| is_wanted(*index)) {
+    for (bytes, mark) in indices.iter().flat_map(|&index| chunk.slice(index..index + 1).records()) {
         selected.bytes.extend_from_slice(bytes);
         selected.mark(mark.timestamp(), mark.level());
     }

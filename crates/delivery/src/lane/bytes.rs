@@ -1,16 +1,17 @@
 //! Driving a byte transport.
 
 use std::{
+    any::Any,
     sync::{Arc, mpsc},
     thread::{self, JoinHandle},
     time::Duration,
 };
 
-use magic_core::{BoxError, ByteTransport, Chunk, Formatter, Job, Seal, WriteMode};
+use magic_core::{BoxError, ByteTransport, Chunk, Formatter, Job, Opener, Seal, WriteMode};
 
 use super::{
     queue::{Buffer, Pace},
-    queued::{Sink, lose},
+    queued::Sink,
 };
 use crate::{DropReason, account::Loss, host::Host, sync::contain};
 
@@ -71,6 +72,15 @@ impl ByteSink {
 }
 
 impl Sink for ByteSink {
+    fn transport(&self) -> &dyn Any {
+        &*self.transport
+    }
+
+    /// A seal has one writer.
+    fn opener_for_forks(&self) -> Option<Opener> {
+        self.transport.opener_for_forks().filter(|_| self.seal.is_none())
+    }
+
     fn formatter(&self) -> Option<Arc<dyn Formatter>> {
         self.transport.formatter()
     }
@@ -104,7 +114,7 @@ impl Sink for ByteSink {
         let loss = failure.and_then(|(written_bytes, cause)| {
             let written = chunk.records_within(written_bytes);
             seal.into_iter().for_each(|seal| seal.rewind(chunk.len() - written));
-            lose(chunk, |index| index >= written, DropReason::SendFailed, &cause)
+            Loss::within(chunk, written..chunk.len(), DropReason::SendFailed, &cause)
         });
         let handed_over = self.hand_over_jobs();
         self.host.check(&self.name, "start a job", handed_over);

@@ -1,37 +1,78 @@
 //! The lane of a transport that takes records on the caller's thread.
 
-use std::sync::{
-    Arc, Mutex,
-    atomic::{AtomicBool, Ordering},
+use std::{
+    any::Any,
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicBool, AtomicUsize, Ordering},
+    },
 };
 
 use magic_core::{BoxError, Record, Transport};
 
-use super::{CLOSED, Caller, Finish, Formats, Lane, Request};
+use super::{
+    CLOSED, Caller, Finish, Formats, Lane, Request,
+    forked::{Reopened, Unavailable},
+};
 use crate::{
-    DropReason, Ledger, Submission,
+    DropReason, Health, Shortfall, Stats, Submission,
     account::{Account, Loss},
+    diagnostics::Failed,
     host::{Host, failure},
     sync::{Deadline, contain, describe, lock},
 };
 
 pub(super) struct DirectLane {
     name: String,
-    transport: Box<dyn Transport>,
+    transport: Arc<dyn Transport>,
     host: Arc<Host>,
     /// A record is counted when its call to the transport ends, so none is ever pending.
     account: Mutex<Account>,
     closed: AtomicBool,
+    /// The calls to the transport that are under way, any of which may hold a lock of its.
+    calls: AtomicUsize,
 }
 
 impl DirectLane {
-    pub(super) fn new(name: &str, transport: Box<dyn Transport>, host: &Arc<Host>) -> Self {
-        let (account, closed) = Default::default();
-        Self { name: name.to_owned(), transport, host: Arc::clone(host), account, closed }
+    pub(super) fn new(name: &str, transport: Arc<dyn Transport>, host: &Arc<Host>) -> Self {
+        let (account, closed, calls) = Default::default();
+        Self { name: name.to_owned(), transport, host: Arc::clone(host), account, closed, calls }
+    }
+
+    fn call(
+        &self,
+        call: impl FnOnce(&dyn Transport) -> Result<(), BoxError>,
+    ) -> Result<(), BoxError> {
+        self.calls.fetch_add(1, Ordering::SeqCst);
+        let result = contain(|| call(&*self.transport)).flatten();
+        self.calls.fetch_sub(1, Ordering::SeqCst);
+        result
     }
 
     fn send(&self, record: &Record<'_>) -> Result<(), BoxError> {
-        contain(|| self.transport.send(record))?
+        self.call(|transport| transport.send(record))
+    }
+
+    fn send_and_count(&self, record: &Record<'_>) -> Result<(), Loss> {
+        let sent = if self.closed.load(Ordering::Relaxed) {
+            Err(Loss::of_one(DropReason::Closed, CLOSED, record.timestamp()))
+        } else {
+            let failed =
+                |error| Loss::of_one(DropReason::SendFailed, describe(&error), record.timestamp());
+            self.send(record).map_err(failed)
+        };
+        if let Err(loss) = &sent {
+            self.refuse(loss);
+            self.host.report_loss(&self.name, loss, Failed::Record(record));
+        } else {
+            let mut account = lock(&self.account);
+            account.accept(1);
+            account.settle(1, &[]);
+            let gaps = account.take_gaps();
+            drop(account);
+            self.send_gaps(gaps);
+        }
+        sent
     }
 
     fn send_gaps(&self, gaps: Vec<Loss>) {
@@ -50,32 +91,33 @@ impl DirectLane {
         }
         let gaps = lock(&self.account).take_gaps();
         self.send_gaps(gaps);
-        let flushed = contain(|| self.transport.flush(deadline.remaining())).flatten();
-        let closed = if closing { contain(|| self.transport.close()).flatten() } else { Ok(()) };
+        let flushed = self.call(|transport| transport.flush(deadline.remaining()));
+        let closed = if closing { self.call(Transport::close) } else { Ok(()) };
         failure("flush", flushed).or(failure("close", closed))
     }
 }
 
 impl Lane for DirectLane {
     fn submit(&self, formats: &mut Formats<'_>) -> Submission {
-        let time = formats.record.timestamp();
-        if self.closed.load(Ordering::Relaxed) {
-            lock(&self.account).refuse(&Loss::of_one(DropReason::Closed, CLOSED, time));
-            return Submission::Closed;
+        match self.send_and_count(formats.record) {
+            Err(loss) if loss.reason == DropReason::Closed => Submission::Closed,
+            _ => Submission::Accepted,
         }
-        if let Err(error) = self.send(formats.record) {
-            let loss = Loss::of_one(DropReason::SendFailed, describe(&error), time);
-            lock(&self.account).refuse(&loss);
-            self.host.report_loss(&self.name, &loss);
-        } else {
-            let mut account = lock(&self.account);
-            account.accept(1);
-            account.settle(1, &[]);
-            let gaps = account.take_gaps();
-            drop(account);
-            self.send_gaps(gaps);
-        }
-        Submission::Accepted
+    }
+
+    fn submit_critical(&self, formats: &mut Formats<'_>, _: Deadline) -> Finish<'_> {
+        let sent = self.send_and_count(formats.record);
+        Box::new(move |deadline, _| match sent {
+            Err(loss) => Some(Shortfall::of_one(&self.name, Some(loss.cause.into()))),
+            Ok(()) => {
+                let failure = Some(self.carry_out(Request::Flush, deadline)?);
+                Some(Shortfall { failure, ..Shortfall::of_one(&self.name, None) })
+            }
+        })
+    }
+
+    fn refuse(&self, loss: &Loss) {
+        lock(&self.account).refuse(loss);
     }
 
     fn begin(&self, request: Request) -> Finish<'_> {
@@ -90,7 +132,28 @@ impl Lane for DirectLane {
         })
     }
 
-    fn ledger(&self) -> Ledger {
-        lock(&self.account).ledger
+    fn reopen(&self) {
+        if let Some(file) = (&*self.transport as &dyn Any).downcast_ref::<Reopened>() {
+            file.reopen();
+        }
+    }
+
+    fn stats(&self) -> Stats {
+        lock(&self.account)
+            .stats(self.closed.load(Ordering::Relaxed).then_some(Health::Closed), None)
+    }
+
+    fn inspect(&self, look: &mut dyn FnMut(&dyn Any)) {
+        look(&*self.transport);
+    }
+
+    fn after_fork(&self) -> Arc<dyn Lane> {
+        let transport = match contain(|| self.transport.after_fork()) {
+            Ok(Some(stand_in)) => stand_in.into(),
+            Ok(None) if self.calls.load(Ordering::SeqCst) == 0 => Arc::clone(&self.transport),
+            _ => Arc::new(Unavailable),
+        };
+        let closed = self.closed.load(Ordering::Relaxed).into();
+        Arc::new(Self { closed, ..Self::new(&self.name, transport, &self.host) })
     }
 }

@@ -6,7 +6,7 @@ use crate::sync::contain;
 
 /// A record and a buffer to format it in. Its canonical line is encoded at most once.
 pub(crate) struct Formats<'a> {
-    pub(super) record: &'a Record<'a>,
+    pub(crate) record: &'a Record<'a>,
     /// The canonical line, once it is known, and then the latest other format.
     buffer: &'a mut Vec<u8>,
     canonical_length: usize,
@@ -17,6 +17,24 @@ impl<'a> Formats<'a> {
     #[inline]
     pub(crate) fn new(record: &'a Record<'a>, buffer: &'a mut Vec<u8>) -> Self {
         Self { record, canonical_length: buffer.len(), buffer }
+    }
+
+    /// Cuts `record` to `max_bytes` first. A line that is wanted anyway measures it for nothing.
+    #[inline]
+    pub(crate) fn of_cut(
+        record: &'a mut Record<'_>,
+        max_bytes: usize,
+        buffer: &'a mut Vec<u8>,
+        wants_line: bool,
+    ) -> Self {
+        buffer.clear();
+        if wants_line {
+            record.write_json(buffer);
+        }
+        if (buffer.is_empty() || buffer.len() > max_bytes) && record.cut_to(max_bytes) {
+            buffer.clear();
+        }
+        Self::new(record, buffer)
     }
 
     #[inline]

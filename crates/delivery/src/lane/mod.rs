@@ -3,11 +3,12 @@
 mod batch;
 mod bytes;
 mod direct;
+mod forked;
 mod formats;
 mod queue;
 mod queued;
 
-use std::{io, sync::Arc};
+use std::{any::Any, io, sync::Arc};
 
 pub(crate) use formats::Formats;
 
@@ -15,11 +16,19 @@ use self::{
     batch::BatchSink, bytes::ByteSink, direct::DirectLane, queue::Capacity, queued::QueuedLane,
 };
 use crate::{
-    Destination, Ledger, Shortfall, Submission, destination::Shape, host::Host, sync::Deadline,
+    Destination, Shortfall, Stats, Submission, account::Loss, destination::Shape, host::Host,
+    sync::Deadline,
 };
 
 pub(crate) trait Lane: Send + Sync {
     fn submit(&self, formats: &mut Formats<'_>) -> Submission;
+
+    /// Submits a record that waits for room until `deadline`, and returns the function that waits for
+    /// its delivery.
+    fn submit_critical(&self, formats: &mut Formats<'_>, deadline: Deadline) -> Finish<'_>;
+
+    /// Counts a record that was never submitted.
+    fn refuse(&self, loss: &Loss);
 
     /// Sets `request` going, and returns the function that sees it through.
     fn begin(&self, request: Request) -> Finish<'_>;
@@ -28,9 +37,14 @@ pub(crate) trait Lane: Send + Sync {
         false
     }
 
-    fn reopen(&self) {}
+    fn reopen(&self);
 
-    fn ledger(&self) -> Ledger;
+    fn stats(&self) -> Stats;
+
+    fn inspect(&self, look: &mut dyn FnMut(&dyn Any));
+
+    /// The lane for the child of a fork. It takes none of this lane's locks.
+    fn after_fork(&self) -> Arc<dyn Lane>;
 }
 
 /// Waits for a request until the deadline.
@@ -60,19 +74,16 @@ pub(crate) fn start(
     name: &str,
     destination: Destination,
     host: &Arc<Host>,
-) -> io::Result<Box<dyn Lane>> {
-    let Destination { shape, max_queue_bytes, max_queue_records, stall_timeout } = destination;
+) -> io::Result<Arc<dyn Lane>> {
+    let Destination { shape, max_queue_bytes, max_queue_records, stall_timeout, .. } = destination;
     let capacity = Capacity { bytes: max_queue_bytes, records: max_queue_records, stall_timeout };
     Ok(match shape {
-        Shape::Direct(transport) => Box::new(DirectLane::new(name, transport, host)),
-        Shape::Bytes(transport, seal) => Box::new(QueuedLane::start(
-            name,
-            ByteSink::new(name, transport, seal, host),
-            capacity,
-            host,
-        )?),
+        Shape::Direct(transport) => Arc::new(DirectLane::new(name, transport.into(), host)),
+        Shape::Bytes(transport, seal) => {
+            QueuedLane::start(name, ByteSink::new(name, transport, seal, host), capacity, host)?
+        }
         Shape::Batch(transport) => {
-            Box::new(QueuedLane::start(name, BatchSink::new(transport), capacity, host)?)
+            QueuedLane::start(name, BatchSink::new(transport), capacity, host)?
         }
     })
 }

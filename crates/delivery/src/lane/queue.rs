@@ -5,6 +5,7 @@
 //! spell, and when enough has piled up.
 
 use std::{
+    borrow::Cow,
     mem,
     sync::{Condvar, Mutex, MutexGuard},
     time::Duration,
@@ -13,7 +14,7 @@ use std::{
 use magic_core::{Chunk, Level, RecordMark, Timestamp};
 
 use crate::{
-    DropReason,
+    DropReason, Health, Stats,
     account::{Account, Loss},
     sync::{Deadline, lock},
 };
@@ -21,6 +22,8 @@ use crate::{
 /// The most that a buffer reserves up front. Untouched pages cost no memory.
 const MAX_RESERVED_BYTES: usize = 8 << 20;
 const MAX_RESERVED_RECORDS: usize = 1 << 16;
+
+type Cause = Cow<'static, str>;
 
 /// How much may wait, and what a call does when that much does.
 #[derive(Clone, Copy)]
@@ -110,6 +113,8 @@ pub(super) struct State {
     /// The writer has closed the transport and stopped.
     pub(super) finished: bool,
     pub(super) close_failure: Option<String>,
+    /// The position of each record that a caller waits for, and the cause of its loss once it is lost.
+    receipts: Vec<(u64, Option<Cause>)>,
 }
 
 impl State {
@@ -172,6 +177,57 @@ impl Queue {
             self.work.notify_one();
         }
         Ok(())
+    }
+
+    /// Adds a record that waits for room until `deadline`, however stalled the queue, and returns its
+    /// position for [`Queue::wait_for_receipt`].
+    pub(super) fn push_critical(
+        &self,
+        bytes: &[u8],
+        timestamp: Timestamp,
+        level: Level,
+        deadline: Deadline,
+    ) -> Result<u64, Loss> {
+        let mut state = self.lock();
+        if !self.has_room(&state, bytes.len()) {
+            self.hurry(&mut state);
+            state = self
+                .wait(state, deadline, |state| state.closed || self.has_room(state, bytes.len()));
+            state.stalled |= !self.has_room(&state, bytes.len());
+        }
+        state = self.wait_for_room(state, bytes.len(), timestamp)?;
+        let position = state.settled + state.account().ledger.pending;
+        state.filling.bytes.extend_from_slice(bytes);
+        state.filling.mark(timestamp, level);
+        state.receipts.push((position, None));
+        if self.is_paced() {
+            self.hurry(&mut state);
+        }
+        Ok(position)
+    }
+
+    /// Waits for the record at `position`. If it is not delivered, this gives the cause of its loss,
+    /// or none if it is still pending.
+    pub(super) fn wait_for_receipt(
+        &self,
+        position: u64,
+        deadline: Deadline,
+    ) -> Result<(), Option<Cause>> {
+        let mut state = self.wait(self.lock(), deadline, |state| state.settled > position);
+        let cause = state
+            .receipts
+            .extract_if(.., |(at, _)| *at == position)
+            .next()
+            .and_then(|receipt| receipt.1);
+        if state.settled > position && cause.is_none() { Ok(()) } else { Err(cause) }
+    }
+
+    pub(super) fn stats(&self) -> Stats {
+        let mut state = self.lock();
+        let condition =
+            state.closed.then_some(Health::Closed).or(state.stalled.then_some(Health::Stalled));
+        let queued_bytes = self.is_paced().then_some(state.in_flight.0 + state.filling.bytes.len());
+        state.account().stats(condition, queued_bytes)
     }
 
     #[inline]
@@ -284,6 +340,12 @@ impl Queue {
         state.account.settle(chunk.len() as u64, losses);
         state.in_flight =
             (state.in_flight.0 - chunk.bytes().len(), state.in_flight.1 - chunk.len());
+        let first = state.settled;
+        for (position, cause) in &mut state.receipts {
+            let holds_it =
+                |loss: &&Loss| loss.indices.iter().any(|index| first + *index as u64 == *position);
+            *cause = cause.take().or(losses.iter().find(holds_it).map(|loss| loss.cause.clone()));
+        }
         state.settled += chunk.len() as u64;
         state.stalled = false;
         self.tell_callers(&state);

@@ -1,6 +1,7 @@
 //! The lane of a transport behind a queue, and its writer.
 
 use std::{
+    any::Any,
     cell::Cell,
     io,
     sync::{Arc, Mutex},
@@ -8,15 +9,18 @@ use std::{
     time::Duration,
 };
 
-use magic_core::{BoxError, Chunk, Formatter};
+use magic_core::{BoxError, Chunk, Formatter, Level, Opener, Timestamp, Transport};
 
 use super::{
     Finish, Formats, Lane, Request,
+    direct::DirectLane,
+    forked::{Reopened, Unavailable},
     queue::{Buffer, Capacity, Pace, Queue, State},
 };
 use crate::{
-    DropReason, Ledger, Submission,
+    DropReason, Shortfall, Stats, Submission,
     account::Loss,
+    diagnostics::Failed,
     host::{Host, failure},
     sync::{Deadline, contain, describe, lock},
 };
@@ -28,7 +32,13 @@ thread_local! {
 
 /// A byte or batch transport, as its writer drives it.
 pub(super) trait Sink: Send + 'static {
+    fn transport(&self) -> &dyn Any;
+
     fn formatter(&self) -> Option<Arc<dyn Formatter>>;
+
+    fn opener_for_forks(&self) -> Option<Opener> {
+        None
+    }
 
     /// When to start a round. Without a pace, each caller runs one.
     fn pace(&self) -> Option<Pace>;
@@ -54,21 +64,11 @@ pub(super) trait Sink: Send + 'static {
     fn close(&mut self) -> Result<(), BoxError>;
 }
 
-/// The loss of every record in `chunk` whose index `is_lost` accepts.
-pub(super) fn lose(
-    chunk: Chunk<'_>,
-    is_lost: impl Fn(usize) -> bool,
-    reason: DropReason,
-    cause: &BoxError,
-) -> Option<Loss> {
-    let lost = chunk.records().enumerate().filter(|(index, _)| is_lost(*index));
-    Loss::of_many(reason, describe(cause), lost.map(|(_, (_, mark))| mark.timestamp()))
-}
-
 pub(super) struct QueuedLane {
     name: String,
     host: Arc<Host>,
     formatter: Option<Arc<dyn Formatter>>,
+    opener_for_forks: Option<Opener>,
     queue: Queue,
     /// Whoever holds this runs the round. It is empty once the transport is closed.
     writer: Mutex<Option<(Box<dyn Sink>, Buffer)>>,
@@ -86,6 +86,7 @@ impl QueuedLane {
             name: name.to_owned(),
             host: Arc::clone(host),
             formatter: sink.formatter(),
+            opener_for_forks: sink.opener_for_forks(),
             queue: Queue::new(capacity, sink.pace()),
             writer: Mutex::new(Some((Box::new(sink), Buffer::reserved(capacity)))),
         });
@@ -140,7 +141,9 @@ impl QueuedLane {
             let losses = deliver(&mut **sink, portion);
             is_working = losses.iter().all(|loss| loss.reason == DropReason::Rejected);
             // The handler hears first, so that it has heard by the time a flush returns.
-            losses.iter().for_each(|loss| self.host.report_loss(&self.name, loss));
+            for loss in &losses {
+                self.host.report_loss(&self.name, loss, Failed::Formatted(portion, &loss.indices));
+            }
             self.queue.settle(portion, &losses);
             rest = rest.slice(count..rest.len());
         }
@@ -167,40 +170,68 @@ impl QueuedLane {
         }
     }
 
+    /// Formats a record and has `push` queue it. A loss is counted and reported.
     #[inline]
-    fn enqueue(&self, formats: &mut Formats<'_>) -> Result<(), Loss> {
-        let (timestamp, level) = (formats.record.timestamp(), formats.record.level());
-        let bytes = formats.get(self.formatter.as_deref()).map_err(|error| {
-            let loss = Loss::of_one(DropReason::FormatFailed, describe(&error), timestamp);
-            self.queue.lock().account().refuse(&loss);
-            loss
-        })?;
-        self.queue.push(bytes, timestamp, level)
+    fn enqueue<T>(
+        &self,
+        formats: &mut Formats<'_>,
+        push: impl FnOnce(&[u8], Timestamp, Level) -> Result<T, Loss>,
+    ) -> Result<T, Loss> {
+        let record = formats.record;
+        let pushed = match formats.get(self.formatter.as_deref()) {
+            Ok(bytes) => push(bytes, record.timestamp(), record.level()),
+            Err(error) => {
+                let loss =
+                    Loss::of_one(DropReason::FormatFailed, describe(&error), record.timestamp());
+                self.refuse(&loss);
+                Err(loss)
+            }
+        };
+        match &pushed {
+            Err(loss) => self.host.report_loss(&self.name, loss, Failed::Record(record)),
+            Ok(_) if self.queue.is_paced() => {}
+            Ok(_) => {
+                let outer = DRIVING.replace(self.address());
+                self.run_round();
+                DRIVING.set(outer);
+            }
+        }
+        pushed
     }
 }
 
 fn deliver(sink: &mut dyn Sink, chunk: Chunk<'_>) -> Vec<Loss> {
     contain(|| sink.deliver(chunk)).unwrap_or_else(|panic| {
-        Vec::from_iter(lose(chunk, |_| true, DropReason::SendFailed, &panic))
+        Vec::from_iter(Loss::within(chunk, 0..chunk.len(), DropReason::SendFailed, &panic))
     })
 }
 
-impl Lane for Arc<QueuedLane> {
+impl Lane for QueuedLane {
     fn submit(&self, formats: &mut Formats<'_>) -> Submission {
-        let Err(loss) = self.enqueue(formats) else {
-            if !self.queue.is_paced() {
-                let outer = DRIVING.replace(self.address());
-                self.run_round();
-                DRIVING.set(outer);
-            }
-            return Submission::Accepted;
-        };
-        self.host.report_loss(&self.name, &loss);
-        match loss.reason {
-            DropReason::QueueFull => Submission::BufferFull,
-            DropReason::Closed => Submission::Closed,
+        let pushed =
+            self.enqueue(formats, |bytes, time, level| self.queue.push(bytes, time, level));
+        match pushed.map_err(|loss| loss.reason) {
+            Err(DropReason::QueueFull) => Submission::BufferFull,
+            Err(DropReason::Closed) => Submission::Closed,
             _ => Submission::Accepted,
         }
+    }
+
+    fn submit_critical(&self, formats: &mut Formats<'_>, deadline: Deadline) -> Finish<'_> {
+        let pushed = self.enqueue(formats, |bytes, time, level| {
+            self.queue.push_critical(bytes, time, level, deadline)
+        });
+        Box::new(move |deadline, _| {
+            let cause = match pushed {
+                Ok(position) => self.queue.wait_for_receipt(position, deadline).err()?,
+                Err(loss) => Some(loss.cause),
+            };
+            Some(Shortfall::of_one(&self.name, cause.map(Into::into)))
+        })
+    }
+
+    fn refuse(&self, loss: &Loss) {
+        self.queue.lock().account().refuse(loss);
     }
 
     fn begin(&self, request: Request) -> Finish<'_> {
@@ -240,7 +271,19 @@ impl Lane for Arc<QueuedLane> {
         self.queue.ask_for_reopen();
     }
 
-    fn ledger(&self) -> Ledger {
-        self.queue.lock().account().ledger
+    fn stats(&self) -> Stats {
+        self.queue.stats()
+    }
+
+    fn inspect(&self, look: &mut dyn FnMut(&dyn Any)) {
+        lock(&self.writer).iter().for_each(|(sink, _)| look(sink.transport()));
+    }
+
+    fn after_fork(&self) -> Arc<dyn Lane> {
+        let transport: Arc<dyn Transport> = match self.opener_for_forks.clone() {
+            Some(opener) => Arc::new(Reopened::new(opener, self.formatter.clone())),
+            None => Arc::new(Unavailable),
+        };
+        Arc::new(DirectLane::new(&self.name, transport, &self.host))
     }
 }

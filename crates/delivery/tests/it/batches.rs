@@ -64,7 +64,7 @@ fn batches_keep_to_the_limit_and_to_the_order() {
     let (transport, batches) = service(Vec::new());
     let rig = Rig::new(transport);
     rig.log_all(1..=8);
-    rig.delivery.flush(LONG).unwrap();
+    rig.flush(LONG).unwrap();
     let batches =
         Vec::from_iter(batches.lock().unwrap().iter().map(|(_, messages)| messages.clone()));
     assert!(batches.iter().all(|batch| batch.split(',').count() <= 3));
@@ -77,7 +77,7 @@ fn retried_batch_keeps_its_id() {
     let rig = Rig::new(transport);
     for number in 1..=2 {
         rig.log(number);
-        rig.delivery.flush(LONG).unwrap();
+        rig.flush(LONG).unwrap();
     }
     let [first, again, next] = &batches.lock().unwrap()[..] else {
         panic!("expected three attempts")
@@ -103,7 +103,7 @@ fn partial_answer_resends_only_what_may_work() {
     rig.log(1);
     assert_eq!(rig.flush_error(LONG), "transport `main` lost 1 record (bad)");
     rig.log(2);
-    assert_eq!(rig.delivery.flush(LONG), Ok(()));
+    assert_eq!(rig.flush(LONG), Ok(()));
 
     assert!(batches.lock().unwrap().iter().map(|batch| &batch.1).eq([
         "1",
@@ -135,6 +135,6 @@ fn server_that_never_answers_holds_up_neither_calls_nor_close() {
     let rig = Rig::new(Destination::new(Silent).max_queue_records(2));
     rig.log_all(1..=2);
     assert_eq!(rig.log(3), Submission::BufferFull);
-    let error = rig.delivery.close(Duration::from_millis(5)).unwrap_err();
+    let error = rig.close(Duration::from_millis(5)).unwrap_err();
     assert_eq!((error.shortfalls()[0].held(), error.shortfalls()[0].lost()), (2, 1));
 }

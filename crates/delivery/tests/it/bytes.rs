@@ -42,7 +42,7 @@ fn immediate_record_is_written_before_the_call_returns() {
             });
         }
     });
-    assert_eq!(rig.delivery.close(Duration::MAX), Ok(()));
+    assert_eq!(rig.close(Duration::MAX), Ok(()));
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn partial_write_loses_exactly_the_records_not_wholly_written() {
     let rig = Rig::new(transport);
     rig.log_all(1..=5);
     assert_eq!(rig.flush_error(LONG), "transport `main` lost 2 records (disk full)");
-    assert_eq!(rig.delivery.flush(LONG), Ok(()));
+    assert_eq!(rig.flush(LONG), Ok(()));
     assert_eq!(messages(&written), ["1", "2", "3", "Lost 2 records"]);
 }
 
@@ -72,7 +72,7 @@ fn writer_survives_a_panic() {
     rig.log(1);
     assert_eq!(rig.flush_error(LONG), "transport `main` lost 1 record (panicked: a bug)");
     rig.log(2);
-    rig.delivery.flush(LONG).unwrap();
+    rig.flush(LONG).unwrap();
     assert!(messages(&written).contains(&"2".into()));
 }
 
@@ -132,7 +132,7 @@ fn record_that_cannot_be_formatted_leaves_no_bytes_and_the_gap_is_in_the_format(
     let (diary, notes) = Diary::new();
     let mut rig = Rig::new(diary);
     let (canonical, written) = scripted(|_| Ok(()));
-    rig.delivery.add("canonical", Destination::new(canonical)).unwrap();
+    rig.add("canonical", Destination::new(canonical));
     rig.log_all(0..=1);
 
     assert_eq!(rig.flush_error(LONG), "transport `main` lost 1 record (no zeros)");
@@ -146,7 +146,7 @@ fn reopening_comes_before_the_next_record() {
     let (diary, notes) = Diary::new();
     let rig = Rig::new(diary);
     rig.log(1);
-    rig.delivery.reopen();
+    rig.outlets[0].reopen();
     rig.log(2);
     assert_eq!(*notes.lock().unwrap(), ["1", "reopened", "2"]);
 }
@@ -157,14 +157,14 @@ fn job_holds_up_no_write_and_close_waits_for_it() {
     let job: Job = Box::new(move || Ok(gate.recv()?));
     let rig = Rig::new(Diary { job: Some(job), ..Diary::default() });
     rig.log_all(1..=2);
-    assert_eq!(rig.delivery.flush(LONG), Ok(()));
+    assert_eq!(rig.flush(LONG), Ok(()));
     assert_eq!(
-        rig.delivery.close(Duration::ZERO).unwrap_err().to_string(),
+        rig.close(Duration::ZERO).unwrap_err().to_string(),
         "transport `main` did not close in time"
     );
 
     drop(release);
-    assert_eq!(rig.delivery.close(LONG), Ok(()));
+    assert_eq!(rig.close(LONG), Ok(()));
     assert!(rig.diagnostics.lock().unwrap()[0].contains("failed to finish a job"));
     assert_eq!(rig.log(3), Submission::Closed);
 }

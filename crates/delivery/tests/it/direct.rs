@@ -50,9 +50,9 @@ fn failure_and_panic_are_counted_and_followed_by_one_gap_record() {
 fn loss_fails_one_flush_and_settling_does_not_use_it_up() {
     let rig = Rig::new(Moody::default());
     rig.log(2);
-    rig.delivery.settle(LONG);
+    rig.delivery.settle(&rig.outlets, LONG);
     assert_eq!(rig.flush_error(LONG), "transport `main` lost 1 record (no cable)");
-    assert_eq!(rig.delivery.flush(LONG), Ok(()));
+    assert_eq!(rig.flush(LONG), Ok(()));
 }
 
 #[test]
@@ -65,7 +65,7 @@ fn transport_s_own_flush_can_fail_the_logger_s() {
 #[test]
 fn record_after_close_is_counted() {
     let rig = Rig::new(Moody::default());
-    rig.delivery.close(LONG).unwrap();
+    rig.close(LONG).unwrap();
     assert_eq!(rig.log(1), Submission::Closed);
     assert_eq!(rig.ledger().dropped_for(DropReason::Closed), 1);
 }

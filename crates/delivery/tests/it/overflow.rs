@@ -22,7 +22,7 @@ fn stalled_queue_drops_counts_and_tells_of_the_gap() {
     );
 
     drop(release);
-    assert_eq!(rig.delivery.flush(LONG), Ok(()));
+    assert_eq!(rig.flush(LONG), Ok(()));
     let written = written.lock().unwrap();
     let (gaps, kept): (Vec<&Record<'_>>, Vec<_>) =
         written.iter().partition(|r| r.tags() == ["magic.gap"]);
@@ -54,10 +54,10 @@ fn tiny_queue_that_waits_loses_nothing_and_keeps_each_thread_s_order() {
             scope.spawn(move || rig.log_all(thread * 1000..(thread + 1) * 1000));
         }
         while rig.ledger().accepted() < 4000 {
-            rig.delivery.flush(LONG).unwrap();
+            rig.flush(LONG).unwrap();
         }
     });
-    rig.delivery.flush(LONG).unwrap();
+    rig.flush(LONG).unwrap();
 
     let mut numbers =
         Vec::from_iter(messages(&written).iter().map(|text| text.parse::<i64>().unwrap()));
@@ -70,7 +70,7 @@ fn record_larger_than_the_queue_is_delivered() {
     let (transport, written) = scripted(|_| Ok(()));
     let rig = Rig::new(Destination::new(transport).max_queue_bytes(1).stall_timeout(Duration::MAX));
     rig.log_all(1..=2);
-    rig.delivery.flush(LONG).unwrap();
+    rig.flush(LONG).unwrap();
     assert_eq!(messages(&written), ["1", "2"]);
 }
 
@@ -79,13 +79,13 @@ fn stalled_transport_takes_none_of_another_s_records() {
     let (destination, _, _release) = stalled();
     let mut rig = Rig::new(destination.max_queue_records(1).stall_timeout(BRIEF));
     let (healthy, written) = scripted(|_| Ok(()));
-    rig.delivery.add("healthy", Destination::new(healthy)).unwrap();
+    rig.add("healthy", Destination::new(healthy));
     (0..100).for_each(|number| _ = rig.log(number));
 
-    let error = rig.delivery.close(BRIEF).unwrap_err();
+    let error = rig.close(BRIEF).unwrap_err();
     let stalled = &error.shortfalls()[0];
     assert_eq!((stalled.transport(), stalled.held(), stalled.lost()), ("main", 1, 99));
-    while rig.delivery.ledgers().any(|(name, ledger)| name == "healthy" && ledger.pending() > 0) {
+    while rig.outlets[1].stats().ledger().pending() > 0 {
         thread::yield_now();
     }
     assert_eq!(messages(&written).len(), 100);

@@ -8,7 +8,9 @@ use std::{
 use magic_core::{
     ByteTransport, Chunk, Constants, Level, OwnedRecord, PartialWrite, Record, Timestamp, WriteMode,
 };
-use magic_delivery::{Delivery, Destination, Diagnostics, IntoDestination, Ledger, Submission};
+use magic_delivery::{
+    Delivery, Destination, Diagnostics, FlushError, IntoDestination, Ledger, Outlet, Submission,
+};
 
 /// Longer than any test takes, so that only a hang reaches it.
 pub(crate) const LONG: Duration = Duration::from_secs(60);
@@ -17,6 +19,7 @@ pub(crate) type Shared<T> = Arc<Mutex<Vec<T>>>;
 
 pub(crate) struct Rig {
     pub(crate) delivery: Delivery,
+    pub(crate) outlets: Vec<Outlet>,
     pub(crate) diagnostics: Shared<String>,
 }
 
@@ -28,16 +31,29 @@ impl Rig {
         let heard = Arc::clone(&diagnostics);
         let handler =
             Diagnostics::new(move |diagnostic| heard.lock().unwrap().push(diagnostic.to_string()));
-        let mut delivery = Delivery::new(Constants::of(&model), handler);
-        delivery.add("main", Destination::new(transport)).unwrap();
-        Self { delivery, diagnostics }
+        let delivery = Delivery::new(Constants::of(&model), handler, None);
+        let mut rig = Self { delivery, outlets: Vec::new(), diagnostics };
+        rig.add("main", Destination::new(transport));
+        rig
+    }
+
+    pub(crate) fn add(&mut self, name: &str, destination: Destination) {
+        self.outlets.push(self.delivery.open(name, destination).unwrap());
+    }
+
+    pub(crate) fn flush(&self, timeout: Duration) -> Result<(), FlushError> {
+        self.delivery.flush(&self.outlets, timeout)
+    }
+
+    pub(crate) fn close(&self, timeout: Duration) -> Result<(), FlushError> {
+        self.delivery.close(&self.outlets, &[], timeout)
     }
 
     /// Logs a record whose message and millisecond are `number`.
     pub(crate) fn log(&self, number: i64) -> Submission {
         let mut record =
             Record::new("r", Timestamp::from_millis(number), Level::Info, number.to_string());
-        self.delivery.deliver(&mut record, 1 << 20, &mut Vec::new(), |_, _| true)
+        self.delivery.deliver(&mut record, 1 << 20, &mut Vec::new(), &self.outlets, |_, _| true)
     }
 
     pub(crate) fn log_all(&self, numbers: impl IntoIterator<Item = i64>) {
@@ -46,13 +62,13 @@ impl Rig {
 
     /// The first transport's ledger, which must balance.
     pub(crate) fn ledger(&self) -> Ledger {
-        let (_, ledger) = self.delivery.ledgers().next().unwrap();
+        let ledger = self.outlets[0].stats().ledger();
         assert_eq!(ledger.accepted(), ledger.delivered() + ledger.dropped() + ledger.pending());
         ledger
     }
 
     pub(crate) fn flush_error(&self, timeout: Duration) -> String {
-        self.delivery.flush(timeout).unwrap_err().to_string()
+        self.flush(timeout).unwrap_err().to_string()
     }
 }
 

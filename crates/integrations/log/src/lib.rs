@@ -12,23 +12,25 @@
 //! magic_log::install(&logger)?;
 //!
 //! log::info!(attempt = 2; "from a dependency");
-//! assert!(logger.ledgers().all(|(_, ledger)| ledger.delivered() == 1));
+//! assert!(logger.transports().iter().all(|transport| transport.ledger().delivered() == 1));
 //! # Ok::<(), BoxError>(())
 //! ```
 //!
-//! A message is text, never markup. Key-values become typed fields, and the target becomes the
-//! field `log.target`.
+//! - A message is text, never markup.
+//! - Numbers, booleans and null keep their types as fields, and any other value becomes its text. The
+//!   first that was captured with `:err` is the record's error.
+//! - The target is the field `log.target`, and what filters go by.
+//! - A record goes to the logger of the present `Scope`, if there is one.
+//! - Call sites follow every change of level.
 
-use std::{
-    error::Error,
-    fmt::{self, Write},
-    panic::{AssertUnwindSafe, catch_unwind},
-};
+use std::{error::Error, fmt};
 
-use log::kv::{self, VisitSource};
+use log::kv::{self, VisitSource, VisitValue};
 use magic_core::{CallSite, Level};
-use magic_pipeline::{Entry, Logger};
-use serde::{Serialize, Serializer};
+use magic_pipeline::{
+    Logger,
+    support::{self, Collector, Event},
+};
 
 /// Sends the `log` crate's records to `logger`, for the rest of the process.
 ///
@@ -37,8 +39,15 @@ use serde::{Serialize, Serializer};
 /// Fails if the `log` crate already has a logger.
 pub fn install(logger: &Logger) -> Result<(), InstallError> {
     log::set_boxed_logger(Box::new(Bridge(logger.clone()))).map_err(|_| InstallError(()))?;
-    let most_verbose = log::Level::iter().filter(|level| logger.is_enabled(convert(*level))).last();
-    log::set_max_level(most_verbose.map_or(log::LevelFilter::Off, |level| level.to_level_filter()));
+    support::watch_levels(|| {
+        let is_wanted = |level: &log::Level| {
+            support::lowest_wanted_level().is_some_and(|lowest| lowest <= convert(*level))
+        };
+        let most_verbose = log::Level::iter().filter(is_wanted).last();
+        log::set_max_level(
+            most_verbose.map_or(log::LevelFilter::Off, |level| level.to_level_filter()),
+        );
+    });
     Ok(())
 }
 
@@ -60,28 +69,32 @@ struct Bridge(Logger);
 
 impl log::Log for Bridge {
     fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
-        self.0.is_enabled(convert(metadata.level()))
+        let scoped = support::scoped_logger();
+        support::wants(
+            scoped.as_ref().unwrap_or(&self.0),
+            metadata.target(),
+            convert(metadata.level()),
+        )
     }
 
     fn log(&self, record: &log::Record<'_>) {
-        if !self.enabled(record.metadata()) {
-            return;
-        }
-        let (module, file) =
-            (record.module_path().unwrap_or_default(), record.file().unwrap_or_default());
-        let site = CallSite::new(module, file, record.line().unwrap_or_default());
-        let mut fields =
-            Fields(Some(self.0.with_field("log.target", record.target()).with_call_site(site)));
-        // A source that fails part way still gives its message and its first fields.
-        _ = record.key_values().visit(&mut fields);
-        if let Some(entry) = fields.0 {
-            entry.log(convert(record.level()), format(record.args()));
+        let scoped = support::scoped_logger();
+        let (logger, level) = (scoped.as_ref().unwrap_or(&self.0), convert(record.level()));
+        if support::wants(logger, record.target(), level) {
+            let (file, line) =
+                (record.file().unwrap_or_default(), record.line().unwrap_or_default());
+            support::submit_event(
+                logger,
+                &CallSite::new(record.target(), file, line),
+                level,
+                &Incoming(record),
+            );
         }
     }
 
     /// It can return no error, so it leaves any loss for the logger's own flush to report.
     fn flush(&self) {
-        magic_pipeline::__private::settle(&self.0);
+        support::settle(&self.0);
     }
 }
 
@@ -95,39 +108,76 @@ fn convert(level: log::Level) -> Level {
     }
 }
 
-/// Unlike `to_string`, this survives an argument that fails or panics.
-fn format(message: &fmt::Arguments<'_>) -> String {
-    let mut text = String::new();
-    if !matches!(catch_unwind(AssertUnwindSafe(|| text.write_fmt(*message))), Ok(Ok(()))) {
-        text.push_str("[unformattable]");
+struct Incoming<'a>(&'a log::Record<'a>);
+
+impl Incoming<'_> {
+    /// Calls `visit` with each key-value, and with its error if that is the first.
+    fn for_each(&self, visit: impl FnMut(&str, &kv::Value<'_>, Option<&(dyn Error + 'static)>)) {
+        struct Each<F>(F, bool);
+
+        impl<F: FnMut(&str, &kv::Value<'_>, Option<&(dyn Error + 'static)>)> VisitSource<'_> for Each<F> {
+            fn visit_pair(
+                &mut self,
+                key: kv::Key<'_>,
+                value: kv::Value<'_>,
+            ) -> Result<(), kv::Error> {
+                let Self(visit, has_error) = self;
+                let error = value.to_borrowed_error().filter(|_| !*has_error);
+                *has_error |= error.is_some();
+                visit(key.as_str(), &value, error);
+                Ok(())
+            }
+        }
+
+        // A source that fails part way still gives its message and its first fields.
+        _ = self.0.key_values().visit(&mut Each(visit, false));
     }
-    text
 }
 
-struct Fields<'a>(Option<Entry<'a>>);
+impl Event for Incoming<'_> {
+    fn message(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_fmt(*self.0.args())
+    }
 
-impl<'kvs> VisitSource<'kvs> for Fields<'_> {
-    fn visit_pair(&mut self, key: kv::Key<'kvs>, value: kv::Value<'kvs>) -> Result<(), kv::Error> {
-        self.0 = self.0.take().map(|entry| entry.with_field(key.as_str().to_owned(), Typed(value)));
+    fn fields(&self, collector: &mut Collector<'_, '_>) {
+        collector.value("log.target", &self.0.target());
+        self.for_each(|key, value, error| {
+            if error.is_none() {
+                // No method of this visitor fails.
+                _ = value.visit(Typed { key, collector });
+            }
+        });
+    }
+
+    fn error(&self, take: &mut dyn FnMut(&(dyn Error + 'static))) {
+        self.for_each(|_, _, error| error.into_iter().for_each(&mut *take));
+    }
+}
+
+struct Typed<'t, 'c, 'a> {
+    key: &'t str,
+    collector: &'t mut Collector<'c, 'a>,
+}
+
+macro_rules! typed {
+    ($($method:ident: $type:ty),+) => {$(
+        fn $method(&mut self, value: $type) -> Result<(), kv::Error> {
+            self.collector.value(self.key, &value);
+            Ok(())
+        }
+    )+};
+}
+
+impl VisitValue<'_> for Typed<'_, '_, '_> {
+    fn visit_any(&mut self, value: kv::Value<'_>) -> Result<(), kv::Error> {
+        self.collector.text(self.key, format_args!("{value}"));
         Ok(())
     }
-}
 
-/// A number or a boolean as itself, and any other value as its text.
-struct Typed<'a>(kv::Value<'a>);
-
-impl Serialize for Typed<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if let Some(flag) = self.0.to_bool() {
-            serializer.serialize_bool(flag)
-        } else if let Some(integer) = self.0.to_i128() {
-            serializer.serialize_i128(integer)
-        } else if let Some(integer) = self.0.to_u128() {
-            serializer.serialize_u128(integer)
-        } else if let Some(float) = self.0.to_f64() {
-            serializer.serialize_f64(float)
-        } else {
-            serializer.collect_str(&self.0)
-        }
+    fn visit_null(&mut self) -> Result<(), kv::Error> {
+        self.collector.value(self.key, &());
+        Ok(())
     }
+
+    typed!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64, visit_str: &str);
 }

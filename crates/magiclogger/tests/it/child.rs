@@ -33,6 +33,7 @@ pub(crate) fn program(main: impl FnOnce()) -> Child {
         "MAGIC_LOG",
         "RUST_LOG",
         "LOG_LEVEL",
+        "MAGIC_GROUPS",
         "NO_COLOR",
         "CLICOLOR",
         "CLICOLOR_FORCE",

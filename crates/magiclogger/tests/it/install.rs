@@ -21,7 +21,10 @@ fn init_logs_json_to_a_pipe_at_the_environment_s_level() {
     child.command.env("MAGIC_LOG", "inof");
     let stderr = child.run(0);
     let (warning, rest) = stderr.split_once('\n').unwrap();
-    assert!(warning.starts_with("magiclogger: in MAGIC_LOG, \"inof\" is not a level"), "{warning}");
+    assert!(
+        warning.starts_with("magiclogger: in MAGIC_LOG, `inof` is taken for a crate"),
+        "{warning}"
+    );
     assert_eq!(records(rest).len(), 2);
 }
 
@@ -32,7 +35,7 @@ fn dropping_the_guard_flushes_and_leaves_the_logger_installed() {
         let guard = log.install().unwrap();
         info!("before");
         drop(guard);
-        assert!(log.ledgers().all(|(_, ledger)| ledger.delivered() == 1));
+        assert!(log.transports().iter().all(|transport| transport.ledger().delivered() == 1));
         assert!(matches!(
             Logger::builder().build().unwrap().install(),
             Err(SetupError::AlreadyInstalled)

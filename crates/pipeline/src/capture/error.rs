@@ -3,15 +3,15 @@
 use std::{
     any::type_name,
     error::Error,
-    fmt::{self, Write},
+    fmt::{self, Debug, Write},
     io, iter,
 };
 
 use bumpalo::collections::{String, Vec};
-use magic_core::{ErrorInfo, Field, Object};
+use magic_core::{BoxError, ErrorInfo, Field, Object};
 use magic_delivery::support::contain;
 
-use super::{Arena, TOO_DEEP};
+use super::{Arena, ErrorRef, TOO_DEEP, backtrace::stack_of};
 
 const UNNAMED: &str = "Error";
 
@@ -31,8 +31,44 @@ pub trait AnyError<Kind> {
     fn visit(&self, visitor: Visitor<'_>);
 }
 
-/// Takes an error with the name of its type.
-pub struct Visitor<'a>(&'a mut dyn FnMut(&dyn Error, Option<&'static str>));
+/// How a logger stores errors.
+#[derive(Default)]
+pub(crate) struct ErrorPolicy {
+    pub(crate) has_backtraces: bool,
+    pub(crate) serializer: Option<Box<Serializer>>,
+}
+
+type Serializer = dyn Fn(ErrorRef<'_>, ErrorInfo<'static>) -> ErrorInfo<'static> + Send + Sync;
+
+/// Takes an error.
+pub struct Visitor<'a>(&'a mut dyn FnMut(Link<'_>));
+
+/// One error of a chain.
+#[derive(Clone, Copy)]
+struct Link<'a> {
+    error: ErrorRef<'a>,
+    type_name: Option<&'static str>,
+    /// What it came in, which may know its backtrace.
+    wrapper: Option<&'a dyn Debug>,
+}
+
+impl<'a> Link<'a> {
+    /// The `Debug` of an `io::Error` does not name it, and no cause is more common.
+    fn of_static(error: &'a (dyn Error + 'static), wrapper: Option<&'a dyn Debug>) -> Self {
+        let type_name = error.is::<io::Error>().then(type_name::<io::Error>);
+        Self { error: ErrorRef::of_static(error), type_name, wrapper }
+    }
+}
+
+impl Visitor<'_> {
+    pub(crate) fn take_static(
+        &mut self,
+        error: &(dyn Error + 'static),
+        wrapper: Option<&dyn Debug>,
+    ) {
+        self.0(Link::of_static(error, wrapper));
+    }
+}
 
 #[derive(Debug)]
 pub enum Plain {}
@@ -42,14 +78,18 @@ pub enum Wrapped {}
 #[diagnostic::do_not_recommend]
 impl<E: Error + ?Sized> AnyError<Plain> for E {
     fn visit(&self, visitor: Visitor<'_>) {
-        visitor.0(&self, Some(type_name::<E>()));
+        visitor.0(Link {
+            error: ErrorRef::of_reference(&self),
+            type_name: Some(type_name::<E>()),
+            wrapper: None,
+        });
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<E: AsRef<dyn Error + Send + Sync> + ?Sized> AnyError<Wrapped> for E {
-    fn visit(&self, visitor: Visitor<'_>) {
-        visitor.0(self.as_ref(), known_type(self.as_ref()));
+impl<E: AsRef<dyn Error + Send + Sync> + Debug + ?Sized> AnyError<Wrapped> for E {
+    fn visit(&self, mut visitor: Visitor<'_>) {
+        visitor.take_static(self.as_ref(), Some(&self));
     }
 }
 
@@ -61,8 +101,8 @@ macro_rules! boxes {
     ($($boxed:ty),+) => {$(
         #[diagnostic::do_not_recommend]
         impl AnyError<Boxed> for $boxed {
-            fn visit(&self, visitor: Visitor<'_>) {
-                visitor.0(self.as_ref(), known_type(self.as_ref()));
+            fn visit(&self, mut visitor: Visitor<'_>) {
+                visitor.take_static(self.as_ref(), None);
             }
         }
     )+};
@@ -89,44 +129,80 @@ pub enum ErrorSource<'a> {
 
 impl<'a> ErrorSource<'a> {
     #[inline]
-    pub(crate) fn capture(self, arena: &'a Arena) -> Option<ErrorInfo<'a>> {
+    pub(crate) fn capture(self, arena: &'a Arena, policy: &ErrorPolicy) -> Option<ErrorInfo<'a>> {
         let members = match self {
             Self::None => return None,
-            Self::Live(error) => capture_chain(error, arena),
+            Self::Live(error) => capture_chain(error, arena, policy),
             Self::Ready(error) => error.members().as_borrowed(),
         };
         ErrorInfo::from_members(members).ok()
     }
 }
 
-fn capture_chain<'a>(error: &dyn Fn(Visitor<'_>), arena: &'a Arena) -> Object<'a> {
+fn capture_chain<'a>(
+    error: &dyn Fn(Visitor<'_>),
+    arena: &'a Arena,
+    policy: &ErrorPolicy,
+) -> Object<'a> {
     let mut links = Vec::new_in(&arena.bump);
-    let mut walk = |first: &dyn Error, first_type| {
-        let causes = iter::successors(first.source(), |&cause| cause.source());
-        let causes = causes.map(|cause| (cause as &dyn Error, known_type(cause)));
-        for (error, type_name) in iter::once((first, first_type)).chain(causes) {
+    let mut walk = |first: Link<'_>| {
+        let causes = iter::successors(first.error.get().source(), |&cause| cause.source());
+        for link in iter::once(first).chain(causes.map(|cause| Link::of_static(cause, None))) {
             if links.len() > arena.max_depth {
-                return links.push((UNNAMED, TOO_DEEP));
+                return links.push(unnamed(TOO_DEEP, arena));
             }
-            let name = type_name.and_then(|name| short_type_name(name, arena));
-            let name = name.unwrap_or_else(|| debug_name(error, arena));
-            links.push((name, arena.format(format_args!("{error}"))));
+            let mut members = describe(link, links.is_empty() && policy.has_backtraces, arena);
+            if let Some(serializer) = &policy.serializer {
+                let stored = reserialize(link.error, &mut members, serializer, arena);
+                members = stored.unwrap_or_else(|panic| unnamed(arena.placeholder(panic), arena));
+            }
+            links.push(members);
         }
     };
     if let Err(panic) = contain(|| error(Visitor(&mut walk))) {
-        links.push((UNNAMED, arena.placeholder(panic)));
+        links.push(unnamed(arena.placeholder(panic), arena));
     }
-    links.into_iter().rfold(Object::new(), |cause, (name, message)| {
-        let count = if cause.is_empty() { 2 } else { 3 };
-        let members =
-            [Field::new("name", name), Field::new("message", message), Field::new("cause", cause)];
-        Object::borrowed(&mut arena.bump.alloc(members)[..count])
+    links.into_iter().rfold(Object::new(), |cause, mut members| {
+        members.extend((!cause.is_empty()).then(|| Field::new("cause", cause)));
+        Object::borrowed(members.into_bump_slice_mut())
     })
 }
 
-/// The `Debug` of an `io::Error` does not name it, and no cause is more common.
-fn known_type(error: &(dyn Error + 'static)) -> Option<&'static str> {
-    error.is::<io::Error>().then(type_name::<io::Error>)
+type Members<'a> = Vec<'a, Field<'a>>;
+
+fn unnamed<'a>(message: &'a str, arena: &'a Arena) -> Members<'a> {
+    Vec::from_iter_in([Field::new("name", UNNAMED), Field::new("message", message)], &arena.bump)
+}
+
+fn describe<'a>(link: Link<'_>, wants_stack: bool, arena: &'a Arena) -> Members<'a> {
+    let error = link.error.get();
+    let name = link.type_name.and_then(|name| short_type_name(name, arena));
+    let mut members = unnamed(arena.format(format_args!("{error}")), arena);
+    members[0] = Field::new("name", name.unwrap_or_else(|| debug_name(error, arena)));
+    if wants_stack {
+        members.push(Field::new("stack", &*arena.bump.alloc_str(&stack_of(link.wrapper))));
+    }
+    let code = link.error.downcast_ref().and_then(io::Error::raw_os_error);
+    members.extend(code.map(|code| Field::new("code", code)));
+    members
+}
+
+/// What `serializer` makes of an error, copied into the arena.
+fn reserialize<'a>(
+    error: ErrorRef<'_>,
+    members: &mut [Field<'_>],
+    serializer: &Serializer,
+    arena: &'a Arena,
+) -> Result<Members<'a>, BoxError> {
+    let checked = |members| {
+        ErrorInfo::from_members(members).map_err(|_| "the error serializer left no valid error")
+    };
+    let usual = checked(Object::borrowed(members).into_owned())?;
+    let stored = checked(contain(|| serializer(error, usual))?.members().clone())?;
+    let copy = |member: &Field<'_>| {
+        Field::new(&*arena.bump.alloc_str(member.key()), arena.serialize(member.value()))
+    };
+    Ok(Vec::from_iter_in(stored.members().iter().map(copy), &arena.bump))
 }
 
 /// `ParseIntError` for its whole path, and `io::Error` where the last word alone says nothing.

@@ -1,15 +1,15 @@
 //! Putting a message together from its template.
 
-use std::fmt::Display;
+use std::{fmt::Display, ops::Range};
 
 use bumpalo::collections::Vec;
-use magic_core::{Field, Hole, Literal, StyleRange, Styled, StyledText, Value};
+use magic_core::{Field, Hole, Literal, Object, StyleRange, Styled, StyledText, Value};
 
 use super::{Arena, Scalar, Scratch};
 
 /// A call's message before it is formatted.
 #[derive(Clone, Copy)]
-pub enum Message<'a> {
+pub enum MessageSource<'a> {
     /// A template that was split at compile time.
     Template {
         /// The descriptor of each range, by start, outer first.
@@ -19,13 +19,26 @@ pub enum Message<'a> {
     },
     /// Finished text.
     Ready(&'a Styled<'a>),
+    /// A template that was given at run time.
+    Holes(&'a Styled<'a>),
+    /// Another library's text.
+    Display(&'a dyn Display),
 }
 
-impl<'a> Message<'a> {
+/// What a message draws on beside its call.
+pub(crate) struct Around<'a> {
+    pub(crate) prefix: Option<&'a StyledText>,
+    /// The lazy and the scoped context.
+    pub(crate) ambient: &'a [Field<'a>],
+    pub(crate) context: &'a Object<'a>,
+}
+
+impl<'a> MessageSource<'a> {
     /// The work of `styled!`.
     pub fn to_styled_text(self) -> StyledText {
         Scratch::with(0, |scratch| {
-            self.render(&[], &scratch.arena, &mut scratch.text, None).into_owned()
+            let around = Around { prefix: None, ambient: &[], context: &Object::new() };
+            self.render(&[], &around, &scratch.arena, &mut scratch.text, None).into_owned()
         })
     }
 
@@ -34,19 +47,24 @@ impl<'a> Message<'a> {
     pub(crate) fn render(
         self,
         fields: &[Field<'_>],
+        around: &Around<'_>,
         arena: &'a Arena,
         text: &'a mut String,
         holes: Option<&mut Vec<'a, Hole<'a>>>,
     ) -> Styled<'a> {
-        let (styles, write) = match self {
-            Self::Template { styles, write } => (styles, write),
-            Self::Ready(styled) => return styled.as_borrowed(),
+        let styles = match self {
+            Self::Template { styles, .. } => styles,
+            Self::Ready(styled) if around.prefix.is_none() => return styled.as_borrowed(),
+            _ => &[],
         };
         text.clear();
         let spans = arena.bump.alloc_slice_fill_copy(styles.len(), (0, 0));
         let mut draft =
-            Draft { text, spans, brought: Vec::new_in(&arena.bump), holes, fields, arena };
-        write(&mut draft);
+            Draft { text, spans, brought: Vec::new_in(&arena.bump), holes, fields, around, arena };
+        match (self, around.prefix) {
+            (Self::Template { write, .. }, None) => write(&mut draft),
+            _ => self.write_after_prefix(&mut draft),
+        }
         let Draft { spans, brought, .. } = draft;
         // The template's ranges come first, so that those of a filling count as inner ones.
         let ranges = arena.bump.alloc_slice_fill_with(styles.len() + brought.len(), |index| {
@@ -60,21 +78,40 @@ impl<'a> Message<'a> {
         });
         Styled::borrowed(text, ranges)
     }
+
+    #[inline(never)]
+    fn write_after_prefix(self, draft: &mut Draft<'_, '_>) {
+        if let Some(prefix) = draft.around.prefix {
+            draft.styled(prefix);
+            draft.text(" ");
+        }
+        let start = draft.text.len();
+        match self {
+            Self::Template { write, .. } => write(draft),
+            Self::Ready(styled) => draft.styled(styled),
+            Self::Holes(template) => draft.fill_holes(template),
+            Self::Display(text) => draft.display(text),
+        }
+        if draft.text.len() == start {
+            draft.text.pop();
+        }
+    }
 }
 
 /// A message in the making.
 pub struct Draft<'d, 'a> {
-    text: &'d mut String,
+    pub(super) text: &'d mut String,
     /// The start and end of each of the template's ranges.
     spans: &'a mut [(usize, usize)],
     /// The ranges that fillings brought along.
     brought: Vec<'a, (usize, usize, &'a str)>,
     holes: Option<&'d mut Vec<'a, Hole<'a>>>,
-    fields: &'d [Field<'d>],
-    arena: &'a Arena,
+    pub(super) fields: &'d [Field<'d>],
+    pub(super) around: &'d Around<'d>,
+    pub(super) arena: &'a Arena,
 }
 
-impl Draft<'_, '_> {
+impl<'a> Draft<'_, 'a> {
     /// Appends text of the template.
     #[inline(always)]
     pub fn text(&mut self, text: &str) {
@@ -105,7 +142,7 @@ impl Draft<'_, '_> {
             Filling::Scalar(Scalar::Styled(styled)) => self.styled(styled),
             Filling::PaddedStyled(styled, padded) => self.padded_styled(styled, padded),
             Filling::Display(value) => self.display(value),
-            Filling::Field(index) => self.field(index),
+            Filling::Field(index) => self.value(self.fields[index].value()),
         }
         if self.holes.is_some() && !name.is_empty() {
             self.note_hole(start, name);
@@ -121,8 +158,8 @@ impl Draft<'_, '_> {
         self.arena.write(format_args!("{value}"), self.text);
     }
 
-    fn field(&mut self, index: usize) {
-        match self.fields[index].value() {
+    pub(super) fn value(&mut self, value: &Value<'_>) {
+        match value {
             Value::String(value) => self.text(value),
             json => self.display(json),
         }
@@ -147,12 +184,18 @@ impl Draft<'_, '_> {
     /// Notes the ranges on the first `kept` bytes of `styled`, whose text lies at `offset`.
     fn bring_ranges(&mut self, styled: &Styled<'_>, offset: usize, kept: usize) {
         for range in styled.ranges() {
-            let descriptor = self.arena.bump.alloc_str(range.descriptor());
-            self.brought.push((offset + range.start(), offset + range.end().min(kept), descriptor));
+            self.bring_range(
+                offset + range.start()..offset + range.end().min(kept),
+                range.descriptor(),
+            );
         }
     }
 
-    fn note_hole(&mut self, start: usize, name: &'static str) {
+    pub(super) fn bring_range(&mut self, range: Range<usize>, descriptor: &str) {
+        self.brought.push((range.start, range.end, self.arena.bump.alloc_str(descriptor)));
+    }
+
+    pub(super) fn note_hole(&mut self, start: usize, name: &'a str) {
         if let Some(holes) = &mut self.holes {
             holes.push(Hole::new(start..self.text.len(), name));
         }

@@ -306,7 +306,7 @@ impl<'a> ser::SerializeMap for Compound<'a, Field<'a>> {
 
 /// What a `Serialize` implementation gave as its reason for failing.
 #[derive(Debug)]
-pub(super) struct Failure(Box<str>);
+pub(crate) struct Failure(Box<str>);
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

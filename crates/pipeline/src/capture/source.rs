@@ -4,7 +4,7 @@ use std::fmt::{Debug, Display};
 
 use magic_core::Value;
 use magic_delivery::support::contain;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::{
     Arena, Scalar,
@@ -62,16 +62,28 @@ impl<'a> Source<'a> {
         match self.0 {
             Kind::Scalar(Scalar::Styled(styled)) => styled.text().into(),
             Kind::Scalar(_) => self.scalar(),
-            Kind::Serialize(value) => serialize(value, arena),
+            Kind::Serialize(value) => arena.serialize(value),
             Kind::Display(value) => arena.format(format_args!("{value}")).into(),
             Kind::Debug(value) => arena.format(format_args!("{value:?}")).into(),
         }
     }
 }
 
-fn serialize<'a>(value: &dyn Erased, arena: &'a Arena) -> Value<'a> {
-    let serialized = contain(|| Ok(value.serialize_in(arena)?)).flatten();
-    serialized.unwrap_or_else(|fault| arena.placeholder(fault).into())
+impl Arena {
+    /// Copies `value` into the arena, or a placeholder if it fails or panics.
+    pub(crate) fn serialize(&self, value: &dyn Erased) -> Value<'_> {
+        let serialized = contain(|| Ok(value.serialize_in(self)?)).flatten();
+        serialized.unwrap_or_else(|fault| self.placeholder(fault).into())
+    }
+}
+
+/// `key = || value`
+pub struct Lazy<F>(pub F);
+
+impl<T: Serialize, F: Fn() -> T> Serialize for Lazy<F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0().serialize(serializer)
+    }
 }
 
 /// `Serialize`, with an error message that knows the sigils.
@@ -93,7 +105,7 @@ impl<T: Serialize> FieldValue for T {
 }
 
 /// `Serialize` as a trait object, for our one serializer.
-trait Erased {
+pub(crate) trait Erased {
     fn serialize_in<'a>(&self, arena: &'a Arena) -> Result<Value<'a>, Failure>;
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Arena;
 
-/// Some of a call's tags.
+/// Some of a call's tags, groups or transports.
 #[derive(Clone, Copy)]
 pub enum Tags<'a> {
     /// One tag.
@@ -26,14 +26,19 @@ impl<'a> Tags<'a> {
         Self::List(tags)
     }
 
-    /// All the tags, each once.
-    pub(crate) fn capture(all: &[Self], arena: &'a Arena) -> &'a [Cow<'a, str>] {
+    /// The inherited tags and then all of these, each once.
+    pub(crate) fn capture(
+        inherited: &'a [Cow<'static, str>],
+        all: &[Self],
+        arena: &'a Arena,
+    ) -> &'a [Cow<'a, str>] {
         let mut unique = bumpalo::collections::Vec::new_in(&arena.bump);
         let mut add = |tag| {
             if !unique.contains(&Cow::Borrowed(tag)) {
                 unique.push(Cow::Borrowed(tag));
             }
         };
+        inherited.iter().for_each(|tag| add(&**tag));
         for tags in all {
             match *tags {
                 Tags::One(tag) => add(tag),
@@ -45,11 +50,23 @@ impl<'a> Tags<'a> {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a list of tags",
-    label = "expected an array, slice or `Vec` of strings, such as `[\"db.query\"]`"
+    message = "`{Self}` is not a list of names",
+    label = "expected a string, or an array, slice or `Vec` of strings, such as `[\"db.query\"]`"
 )]
 pub trait TagList {
     fn tag(&self, index: usize) -> Option<&str>;
+}
+
+impl TagList for str {
+    fn tag(&self, index: usize) -> Option<&str> {
+        (index == 0).then_some(self)
+    }
+}
+
+impl TagList for String {
+    fn tag(&self, index: usize) -> Option<&str> {
+        self[..].tag(index)
+    }
 }
 
 impl<T: AsRef<str>> TagList for [T] {

@@ -41,8 +41,9 @@ impl Plugin for Idle {}
 #[test]
 fn call_with_every_kind_of_value_and_a_plugin_allocates_nothing() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let builder =
-        Logger::builder().plugin(Idle).transport("file", FileTransport::open(file.path()).unwrap());
+    let builder = Logger::builder()
+        .plugin("idle", Idle)
+        .transport("file", FileTransport::open(file.path()).unwrap());
     let log = builder.build().unwrap().with_context("n", 0).with_context("region", "eu");
     let (map, name) = (BTreeMap::from([(1, vec![1.5])]), StyledText::parse("<red>é\n</>"));
     let error = anyhow::Error::new(io::Error::other("refused")).context("cannot connect");

@@ -36,7 +36,10 @@ fn threads_fill_a_file_with_valid_lines_and_distinct_ids() {
 
     let lines = read(file.path());
     assert_eq!(HashSet::<&Value>::from_iter(lines.iter().map(|line| &line["id"])).len(), 8000);
-    assert_eq!(log.ledgers().map(|(_, ledger)| ledger.delivered()).sum::<u64>(), 8000);
+    assert_eq!(
+        log.transports().iter().map(|transport| transport.ledger().delivered()).sum::<u64>(),
+        8000
+    );
     for line in &lines {
         let (millis, serial) = line["id"].as_str().unwrap().split_once('-').unwrap();
         assert_eq!((millis, serial.len()), (&*line["timestamp"].to_string(), 13));

@@ -70,7 +70,7 @@ fn plugin_knows_which_value_filled_each_hole() {
     struct User {
         password: &'static str,
     }
-    let (log, lines, _) = logger_from(Logger::builder().plugin(Redact));
+    let (log, lines, _) = logger_from(Logger::builder().plugin("redact", Redact));
     let (password, user) = ("hunter2", User { password: "swordfish" });
     info!(logger: log, "<red>{password}</> {} <blue>end</>", &user.password);
     assert_eq!(lines.markup(), "<red>*</> * <blue>end</>");
@@ -78,27 +78,26 @@ fn plugin_knows_which_value_filled_each_hole() {
 
 #[test]
 fn plugin_sees_each_field_of_the_context_once() {
-    let (log, lines, _) = logger_from(Logger::builder().plugin(Redact));
+    let (log, lines, _) = logger_from(Logger::builder().plugin("redact", Redact));
     log.with_context("a", 1).with_context("b", 2).info("m");
     assert_eq!(lines.only()["context"], json!({"a": "seen 1", "b": "seen 2"}));
 }
 
 #[test]
 fn what_a_panicking_plugin_was_given_is_withheld() {
-    let (log, lines, diagnostics) = logger_from(Logger::builder().plugin(Redact));
+    let (log, lines, diagnostics) = logger_from(Logger::builder().plugin("redact", Redact));
     log.info("bug");
     log.with_context("bug", "secret").info("m");
     assert_eq!(lines.only().get("context"), None);
     let diagnostics = diagnostics.take_text();
-    assert!(
-        diagnostics.len() == 2
-            && diagnostics[0].starts_with("plugin `it::plugins::Redact` panicked")
-    );
+    assert!(diagnostics.len() == 2 && diagnostics[0].starts_with("plugin `redact` panicked"));
 }
 
 #[test]
 fn records_from_below_the_level_go_out_in_order_and_pass_the_last_stage() {
-    let (log, lines, _) = logger_from(Logger::builder().plugin(Redact).plugin(Recorder::default()));
+    let (log, lines, _) = logger_from(
+        Logger::builder().plugin("redact", Redact).plugin("recorder", Recorder::default()),
+    );
     let password = "hunter2";
     trace!(logger: log, "unwanted");
     debug!(logger: log, "detail {password}");
@@ -122,7 +121,7 @@ fn admission_comes_before_formatting_and_can_ask_for_one_field() {
             }
         }
     }
-    let (log, lines, diagnostics) = logger_from(Logger::builder().plugin(ByUser));
+    let (log, lines, diagnostics) = logger_from(Logger::builder().plugin("byuser", ByUser));
     let (log, untouched) =
         (log.with_context("user", "bore"), fmt::from_fn(|_| panic!("formatted")));
     assert_eq!(
@@ -143,8 +142,9 @@ fn plugin_can_keep_a_record_from_one_transport() {
         }
     }
     let pager = Capture::default();
-    let (log, lines, _) =
-        logger_from(Logger::builder().plugin(ErrorsOnly).transport("pager", pager.clone()));
+    let (log, lines, _) = logger_from(
+        Logger::builder().plugin("errorsonly", ErrorsOnly).transport("pager", pager.clone()),
+    );
     log.info("a");
     log.error("b");
     assert_eq!((lines.messages().concat(), pager.messages().concat()), ("ab".into(), "b".into()));
@@ -164,7 +164,8 @@ fn tick_can_emit_a_record_of_the_logger_s() {
         }
     }
     let (sender, ticks) = mpsc::channel();
-    let (log, lines, _) = logger_from(Logger::builder().service("api").plugin(Heartbeat(sender)));
+    let (log, lines, _) =
+        logger_from(Logger::builder().service("api").plugin("heartbeat", Heartbeat(sender)));
     ticks.recv_timeout(LONG).unwrap();
     assert_eq!(lines.take()[0]["service"], "api");
     drop(log);

@@ -69,7 +69,8 @@ pub(crate) fn logger() -> (Logger, Capture) {
 pub(crate) fn logger_from(builder: Builder) -> (Logger, Capture, Capture) {
     let (lines, diagnostics) = (Capture::default(), Capture::default());
     let heard = diagnostics.clone();
-    let builder =
-        builder.diagnostics(move |diagnostic| heard.0.lock().unwrap().push(diagnostic.to_string()));
+    let builder = builder.read_env(false).diagnostics(move |diagnostic| {
+        heard.0.lock().unwrap().extend(diagnostic.is_fault().then(|| diagnostic.to_string()))
+    });
     (builder.transport("capture", lines.clone()).build().unwrap(), lines, diagnostics)
 }

@@ -23,6 +23,7 @@
 
 mod canvas;
 mod pretty;
+mod shown;
 mod stream;
 mod transport;
 

@@ -8,7 +8,10 @@ use magic_core::{
     Theme, Timestamp, Value,
 };
 
-use crate::canvas::{Canvas, width};
+use crate::{
+    canvas::{Canvas, width},
+    shown::{shown_context, source},
+};
 
 /// The columns kept for the tags and the message, so that most lines' fields start together.
 const MESSAGE_COLUMNS: usize = 42;
@@ -32,7 +35,8 @@ pub enum Part {
     Service,
     /// The tags.
     Tags,
-    /// The context, the trace id and any members that MAGIC v1 does not define.
+    /// The context but for its hidden fields, the trace id, the call site and any members that
+    /// MAGIC v1 does not define.
     Fields,
     /// The error and its causes.
     Error,
@@ -207,7 +211,10 @@ impl Line<'_> {
         let trace =
             record.trace().and_then(|trace| trace.trace_id()).map(|id| Field::new("trace", id));
         let (key_look, value_look) = (self.look("log.key"), self.look("log.value"));
-        for field in record.context().chain(&trace).chain(record.extra()) {
+        let (context, source) = (shown_context(record), source(record));
+        for field in
+            context.iter().map(|field| &**field).chain(&trace).chain(&source).chain(record.extra())
+        {
             let (key, value) = (quoted(field.key()), spelled(field.value()));
             self.canvas.skip(1);
             let field_width = || width(&key) + 1 + width(&value);

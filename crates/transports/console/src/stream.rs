@@ -81,6 +81,16 @@ impl Stream {
         }
     }
 
+    /// A descriptor of its own for the stream, which is written without the stream's lock.
+    #[cfg(unix)]
+    pub(crate) fn duplicate(self) -> io::Result<std::fs::File> {
+        use std::os::fd::AsFd;
+        Ok(match self {
+            Self::Stdout => io::stdout().as_fd().try_clone_to_owned()?.into(),
+            Self::Stderr => io::stderr().as_fd().try_clone_to_owned()?.into(),
+        })
+    }
+
     pub(crate) fn is_terminal(self) -> bool {
         match self {
             Self::Stdout => io::stdout().is_terminal(),
@@ -89,7 +99,7 @@ impl Stream {
     }
 }
 
-fn write_patiently(out: &mut impl Write, mut bytes: &[u8]) -> io::Result<()> {
+pub(crate) fn write_patiently(out: &mut impl Write, mut bytes: &[u8]) -> io::Result<()> {
     loop {
         let step =
             if bytes.is_empty() { out.flush().map(|()| None) } else { out.write(bytes).map(Some) };

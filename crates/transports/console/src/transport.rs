@@ -1,6 +1,6 @@
 //! The console transport.
 
-use std::{cell::Cell, fmt, sync::Arc};
+use std::{cell::Cell, fmt, io, sync::Arc};
 
 use magic_core::{BoxError, Overlay, Record, Theme, Transport};
 
@@ -30,6 +30,9 @@ pub struct ConsoleTransport {
     format: ConsoleFormat,
     pretty: Pretty,
     overlay: Option<Arc<dyn Overlay>>,
+    /// In the child of a fork, where the stream's own lock may never be free, this one serves.
+    #[cfg(unix)]
+    lock_after_fork: Option<Arc<std::sync::Mutex<()>>>,
 }
 
 impl ConsoleTransport {
@@ -75,8 +78,26 @@ impl ConsoleTransport {
 
     fn on(stream: Stream) -> Self {
         let (is_terminal, format) = (stream.is_terminal(), ConsoleFormat::Auto);
-        Self { stream, is_terminal, format, pretty: Pretty::new(), overlay: None }
-            .color(ColorChoice::Auto)
+        Self {
+            stream,
+            is_terminal,
+            format,
+            pretty: Pretty::new(),
+            overlay: None,
+            #[cfg(unix)]
+            lock_after_fork: None,
+        }
+        .color(ColorChoice::Auto)
+    }
+
+    fn write(&self, line: &[u8]) -> io::Result<()> {
+        #[cfg(unix)]
+        if let Some(lock) = &self.lock_after_fork {
+            let _turn = lock.lock();
+            // A kept descriptor would miss it when the child redirects the stream, as a daemon does.
+            return crate::stream::write_patiently(&mut self.stream.duplicate()?, line);
+        }
+        self.stream.write(line)
     }
 }
 
@@ -91,7 +112,7 @@ impl Transport for ConsoleTransport {
             (_, false) => self.pretty.write(record, None, &mut line),
         }
         let mut written = None;
-        let mut write = || written = Some(self.stream.write(&line));
+        let mut write = || written = Some(self.write(&line));
         match &self.overlay {
             Some(overlay) => overlay.suspend(&mut write),
             None => write(),
@@ -100,6 +121,15 @@ impl Transport for ConsoleTransport {
             _ = LINE.try_with(|kept| kept.set(line));
         }
         Ok(written.ok_or("the overlay did not let the record be written")??)
+    }
+
+    #[cfg(unix)]
+    fn after_fork(&self) -> Option<Box<dyn Transport>> {
+        Some(Box::new(Self {
+            overlay: None,
+            lock_after_fork: Some(Arc::default()),
+            ..self.clone()
+        }))
     }
 }
 

@@ -12,6 +12,7 @@ use crate::{FileTransport, OpenError, log_file::LogFile};
 /// |---|---|
 /// | [`durability`](Self::durability) | [`Durability::Buffered`] |
 /// | [`formatter`](Self::formatter) | the canonical JSON line |
+#[derive(Clone)]
 #[must_use = "call `open` to get the transport"]
 pub struct FileBuilder {
     pub(crate) path: PathBuf,

@@ -33,6 +33,11 @@ impl LogFile {
         Ok(Self { out, is_empty, is_torn, is_regular, is_folder_synced: false })
     }
 
+    /// Leaves the header to the other writer, and a line that looks torn, which it may be writing.
+    pub(crate) fn beside_another_writer(self) -> Self {
+        Self { is_empty: false, is_torn: false, ..self }
+    }
+
     /// Puts the file's data on the disk, and the first time its name too.
     pub(crate) fn sync(&mut self, path: &Path) -> io::Result<()> {
         if !self.is_regular {

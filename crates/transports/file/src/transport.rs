@@ -2,7 +2,7 @@
 
 use std::{io, path::PathBuf, sync::Arc};
 
-use magic_core::{BoxError, ByteTransport, Chunk, Formatter, PartialWrite, WriteMode};
+use magic_core::{BoxError, ByteTransport, Chunk, Formatter, Opener, PartialWrite, WriteMode};
 
 use crate::{Durability, FileBuilder, OpenError, log_file::LogFile};
 
@@ -83,6 +83,14 @@ impl ByteTransport for FileTransport {
     fn reopen(&mut self) -> Result<(), BoxError> {
         self.file = LogFile::open(&self.options.path)?;
         Ok(())
+    }
+
+    fn opener_for_forks(&self) -> Option<Opener> {
+        let options = self.options.clone();
+        Some(Arc::new(move || {
+            let file = LogFile::open(&options.path)?.beside_another_writer();
+            Ok(Box::new(Self { options: options.clone(), file }))
+        }))
     }
 
     fn close(&mut self) -> Result<(), BoxError> {

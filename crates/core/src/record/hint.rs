@@ -1,0 +1,42 @@
+//! What a call asked to be done with its record.
+
+use std::borrow::Cow;
+
+use crate::value::own;
+
+/// A wish about where a record goes or how it is shown. It is not stored, but it stays with a record
+/// that a plugin keeps and emits later.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hint<'a> {
+    /// It belongs to this group, whose rule routes it.
+    Group(Cow<'a, str>),
+    /// It may go to this transport, and to none that no such hint names.
+    To(Cow<'a, str>),
+    /// A layout for people leaves out the field at this dotted path of the context.
+    Hidden(Cow<'a, str>),
+    /// The field of this key comes from the logger or a scope, not from the call. Only a logger that
+    /// nests the two apart says so.
+    Inherited(Cow<'a, str>),
+}
+
+impl Hint<'_> {
+    /// The same hint, borrowed from this one. It allocates nothing.
+    pub fn as_borrowed(&self) -> Hint<'_> {
+        match self {
+            Self::Group(name) => Hint::Group(Cow::Borrowed(name)),
+            Self::To(name) => Hint::To(Cow::Borrowed(name)),
+            Self::Hidden(path) => Hint::Hidden(Cow::Borrowed(path)),
+            Self::Inherited(key) => Hint::Inherited(Cow::Borrowed(key)),
+        }
+    }
+
+    pub(super) fn into_owned(self) -> Hint<'static> {
+        match self {
+            Self::Group(name) => Hint::Group(own(name)),
+            Self::To(name) => Hint::To(own(name)),
+            Self::Hidden(path) => Hint::Hidden(own(path)),
+            Self::Inherited(key) => Hint::Inherited(own(key)),
+        }
+    }
+}

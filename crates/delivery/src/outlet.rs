@@ -1,0 +1,111 @@
+//! One open transport.
+
+use std::{any::Any, fmt, io, sync::Arc};
+
+use magic_core::Record;
+
+use crate::{
+    Destination, DropReason, Stats,
+    account::Loss,
+    diagnostics::Failed,
+    fork::PerProcess,
+    host::Host,
+    lane::{self, Lane, Request},
+};
+
+/// An open transport, with its queue and its ledger. A clone is the same one.
+///
+/// When the last is dropped, the transport's thread writes what is queued and stops, unawaited.
+#[derive(Clone)]
+pub struct Outlet(Arc<Inner>);
+
+struct Inner {
+    lanes: PerProcess<Arc<dyn Lane>>,
+    takes_canonical_line: bool,
+    name: String,
+    driver_modules: Vec<String>,
+    host: Arc<Host>,
+}
+
+impl Outlet {
+    pub(crate) fn open(
+        name: &str,
+        mut destination: Destination,
+        host: &Arc<Host>,
+    ) -> io::Result<Self> {
+        let driver_modules = std::mem::take(&mut destination.driver_modules);
+        let lane = lane::start(name, destination, host)?;
+        Ok(Self(Arc::new(Inner {
+            takes_canonical_line: lane.takes_canonical_line(),
+            lanes: PerProcess::new(lane),
+            name: name.to_owned(),
+            driver_modules,
+            host: Arc::clone(host),
+        })))
+    }
+
+    /// The name that it was opened under.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The modules whose records must not be fed back to it.
+    pub fn driver_modules(&self) -> &[String] {
+        &self.0.driver_modules
+    }
+
+    /// How it stands now.
+    pub fn stats(&self) -> Stats {
+        self.lane().stats()
+    }
+
+    /// Has a byte transport reopen its destination before it writes again.
+    pub fn reopen(&self) {
+        self.lane().reopen();
+    }
+
+    /// Lends the transport, whose writer waits meanwhile. It gives nothing once a queued transport is
+    /// closed, or to a thread that is working for the logger.
+    pub fn inspect<R>(&self, look: impl FnOnce(&dyn Any) -> R) -> Option<R> {
+        let _entered = self.0.host.gate.enter()?;
+        let (mut look, mut result) = (Some(look), None);
+        self.lane().inspect(&mut |transport| result = look.take().map(|look| look(transport)));
+        result
+    }
+
+    /// Counts a record for which something ahead of this transport had no room.
+    pub fn count_overflow(&self, record: &Record<'_>, cause: &'static str) {
+        let loss = Loss::of_one(DropReason::QueueFull, cause, record.timestamp());
+        self.lane().refuse(&loss);
+        self.0.host.report_loss(self.name(), &loss, Failed::Record(record));
+    }
+
+    #[inline]
+    pub(crate) fn takes_canonical_line(&self) -> bool {
+        self.0.takes_canonical_line
+    }
+
+    #[inline]
+    pub(crate) fn lane(&self) -> &dyn Lane {
+        &**self.0.lanes.get(|parent_s| parent_s.after_fork())
+    }
+}
+
+impl AsRef<Self> for Outlet {
+    #[inline]
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}
+
+impl Drop for Inner {
+    fn drop(&mut self) {
+        self.lanes.if_made().into_iter().for_each(|lane| drop(lane.begin(Request::CloseQueues)));
+    }
+}
+
+impl fmt::Debug for Outlet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Outlet").field("name", &self.name()).field("stats", &self.stats()).finish()
+    }
+}

@@ -1,0 +1,145 @@
+//! A logger's own choices, and changing them.
+
+use std::{
+    iter,
+    sync::{
+        Arc, Mutex, OnceLock, Weak,
+        atomic::{AtomicBool, AtomicU16, Ordering},
+    },
+};
+
+use arc_swap::{ArcSwap, Guard};
+use magic_delivery::support::{exclusive, lock};
+
+use super::{Config, Layer};
+use crate::{
+    Logger,
+    family::Family,
+    levels::{Interest, Levels, tell_watchers},
+};
+
+/// Where a child logger's branch goes, should it ever be changed.
+#[derive(Default)]
+pub(crate) struct Seat {
+    pub(crate) branch: OnceLock<Arc<Branch>>,
+    /// Its logger is gone, so it will get no branch.
+    pub(crate) is_abandoned: AtomicBool,
+}
+
+/// Its mutexes are only taken under the exclusive lock.
+pub(crate) struct Branch {
+    config: ArcSwap<Config>,
+    /// The levels that are wanted anywhere, and in the high byte those that are written everywhere.
+    summary: AtomicU16,
+    /// Its ancestors but for the first logger, nearest first.
+    above: Vec<Arc<Seat>>,
+    pub(crate) layer: Mutex<Layer>,
+    interest: Mutex<Interest>,
+    family: Weak<Family>,
+}
+
+impl Branch {
+    pub(crate) fn new(family: Weak<Family>, above: Vec<Arc<Seat>>) -> Self {
+        let (config, summary, layer, interest) = Default::default();
+        Self { config, summary, above, layer, interest, family }
+    }
+
+    #[inline]
+    pub(crate) fn config(&self) -> Guard<Arc<Config>> {
+        self.config.load()
+    }
+
+    /// The levels that are wanted anywhere, and those that are written everywhere.
+    #[inline]
+    pub(crate) fn summary(&self) -> (Levels, Levels) {
+        let [anywhere, everywhere] = self.summary.load(Ordering::Relaxed).to_le_bytes();
+        (Levels(anywhere), Levels(everywhere))
+    }
+
+    pub(crate) fn descends_from(&self, seat: &Arc<Seat>) -> bool {
+        self.above.iter().any(|above| Arc::ptr_eq(above, seat))
+    }
+
+    /// Works out the set-up anew. Returns the old one, and whether the process wants other levels now.
+    fn refresh(&self, family: &Family) -> (Arc<Config>, bool) {
+        let above =
+            self.above.iter().rev().filter_map(|seat| seat.branch.get().map(|branch| &**branch));
+        let own = (!std::ptr::eq(self, &*family.root)).then_some(self);
+        let branches = iter::once(&*family.root).chain(above).chain(own);
+        let config = Config::of(branches.map(|branch| lock(&branch.layer)));
+        let summary = [config.levels.wanted_anywhere().0, config.written_everywhere.0];
+        let wants_others = lock(&self.interest).set(Some(&config.levels));
+        let old = self.config.swap(Arc::new(config));
+        self.summary.store(u16::from_le_bytes(summary), Ordering::Relaxed);
+        (old, wants_others)
+    }
+}
+
+impl Drop for Branch {
+    fn drop(&mut self) {
+        // Without a family, that is closing every branch itself.
+        let family = self.family.upgrade();
+        let wants_others = {
+            let _exclusive = exclusive();
+            family.iter().for_each(|family| family.forget(self));
+            lock(&self.interest).set(None)
+        };
+        if wants_others {
+            tell_watchers();
+        }
+        family.iter().for_each(|family| family.close_branch(self));
+    }
+}
+
+impl Logger {
+    /// Changes this logger's choices, if `check` accepts its present set-up.
+    ///
+    /// `edit` runs under the exclusive lock, so it returns whatever of a user's it takes out.
+    pub(crate) fn try_change<C, T, E>(
+        &self,
+        check: impl FnOnce(&Config) -> Result<C, E>,
+        edit: impl FnOnce(&mut Layer, C) -> T,
+    ) -> Result<T, E> {
+        let (family, seats) = (self.family(), &self.0.seats);
+        // These are dropped after the lock is released.
+        let (mut descendants, mut old_configs) = (Vec::new(), Vec::new());
+        let present;
+        let result = {
+            let _exclusive = exclusive();
+            present = self.branch().config();
+            let checked = check(&present)?;
+            let branch = match seats.split_first() {
+                Some((seat, above)) => seat.branch.get_or_init(|| {
+                    let branch = Branch::new(Arc::downgrade(family), above.to_vec());
+                    // Other threads will read it before it is refreshed.
+                    branch.config.store(Arc::clone(&present));
+                    branch
+                        .summary
+                        .store(self.branch().summary.load(Ordering::Relaxed), Ordering::Relaxed);
+                    family.adopt(branch)
+                }),
+                None => &family.root,
+            };
+            let result = edit(&mut lock(&branch.layer), checked);
+            // A child that was just made has no descendants to look for.
+            if seats.first().is_none_or(|seat| Arc::strong_count(seat) > 1) {
+                descendants = family.branches();
+            }
+            let is_below =
+                |other: &&Arc<Branch>| seats.first().is_none_or(|seat| other.descends_from(seat));
+            let changed = iter::once(branch).chain(descendants.iter().filter(is_below));
+            old_configs.extend(changed.map(|branch| branch.refresh(family)));
+            result
+        };
+        if old_configs.iter().any(|(_, wants_others)| *wants_others) {
+            tell_watchers();
+        }
+        Ok(result)
+    }
+
+    pub(crate) fn change<T>(&self, edit: impl FnOnce(&mut Layer) -> T) -> T {
+        let Ok(result) =
+            self.try_change(|_| Ok::<(), std::convert::Infallible>(()), |layer, ()| edit(layer));
+        result
+    }
+}

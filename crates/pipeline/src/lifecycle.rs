@@ -1,0 +1,149 @@
+//! Flushing and closing.
+
+use std::{error::Error, fmt, sync::Arc, time::Duration};
+
+use magic_delivery::{DiagnosticKind, FlushError, Outlet, support::unblock};
+
+use crate::{Logger, config::Branch, family::Family};
+
+/// Flushing and closing.
+impl Logger {
+    /// Waits until every record accepted so far is delivered or lost. Logging goes on afterwards.
+    ///
+    /// It covers the transports of this logger, of its ancestors and of its children.
+    ///
+    /// # Errors
+    ///
+    /// Succeeds only if all that was accepted since the last flush is delivered. Otherwise the error
+    /// says which transport has lost, or after `timeout` still holds, how many.
+    pub fn flush(&self, timeout: Duration) -> Result<(), FlushError> {
+        self.tell_of("flush", self.flush_quietly(timeout))
+    }
+
+    /// Flushes as [`Logger::flush`] does, on a thread of its own, so it suits any async runtime. It
+    /// starts at once, and goes on if the future is dropped.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Logger::flush`] does.
+    pub fn flush_async(
+        &self,
+        timeout: Duration,
+    ) -> impl Future<Output = Result<(), FlushError>> + Send + use<> {
+        let logger = self.clone();
+        unblock(move || logger.flush(timeout))
+    }
+
+    /// Drains the plugins and closes the transports of this logger and its children. Their later
+    /// records are counted as dropped. The transports that a child inherits are only flushed.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Logger::flush`] does, or if a transport fails to close.
+    #[doc(alias = "shutdown")]
+    pub fn close(&self, timeout: Duration) -> Result<(), FlushError> {
+        let (family, (own, inherited)) = (self.family(), self.branches());
+        own.iter().for_each(|branch| family.drain(branch, Some(branch)));
+        if self.0.seats.is_empty() {
+            family.holding.end(family)
+        } else {
+            family.holding.write_out(family)
+        }
+        let closed = family.delivery.close(
+            &Family::outlets_of(&own),
+            &Family::outlets_of(&inherited),
+            timeout,
+        );
+        self.tell_of("close", FlushError::beside_paused(closed, family.holding.count()))
+    }
+
+    /// Closes as [`Logger::close`] does, in the manner of [`Logger::flush_async`].
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Logger::close`] does.
+    pub fn close_async(
+        &self,
+        timeout: Duration,
+    ) -> impl Future<Output = Result<(), FlushError>> + Send + use<> {
+        let logger = self.clone();
+        unblock(move || logger.close(timeout))
+    }
+
+    /// Has each file reopen its path before it writes again, as it must after being moved away.
+    pub fn reopen(&self) {
+        self.outlets().iter().for_each(Outlet::reopen);
+    }
+
+    pub(crate) fn flush_quietly(&self, timeout: Duration) -> Result<(), FlushError> {
+        let family = self.family();
+        family.holding.write_out_if_free(family);
+        let paused = family.holding.count();
+        FlushError::beside_paused(family.delivery.flush(&self.outlets(), timeout), paused)
+    }
+
+    /// Waits as a flush does, but leaves any loss for the next flush to report.
+    pub(crate) fn settle(&self) {
+        self.family().delivery.settle(&self.outlets(), self.family().settings.flush_timeout);
+    }
+
+    fn tell_of(&self, action: &str, result: Result<(), FlushError>) -> Result<(), FlushError> {
+        let outcome = result.as_ref().map_or_else(
+            |error| format!("fell short: {error}"),
+            |()| "delivered everything".into(),
+        );
+        self.family().delivery.report(
+            DiagnosticKind::Flush,
+            format_args!("a {action} {outcome}"),
+            None,
+        );
+        result
+    }
+
+    fn outlets(&self) -> Vec<Outlet> {
+        let (own, inherited) = self.branches();
+        Family::outlets_of(inherited.iter().chain(own.iter().rev()))
+    }
+
+    /// The branches of this logger's descendants and its own, and those of its ancestors.
+    fn branches(&self) -> (Vec<Arc<Branch>>, Vec<Arc<Branch>>) {
+        let mut own = self.family().all_branches();
+        let Some((seat, above)) = self.0.seats.split_first() else { return (own, Vec::new()) };
+        own.retain(|branch| branch.descends_from(seat));
+        own.extend(seat.branch.get().cloned());
+        let above = above.iter().filter_map(|seat| seat.branch.get());
+        (own, above.chain([&self.family().root]).cloned().collect())
+    }
+}
+
+/// A critical record is not known to have arrived.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CriticalError {
+    /// It went to no transport: there is no logger, that is switched off, or a route or a plugin kept
+    /// the record back.
+    Withheld,
+    /// These transports lost it, or still held it when the time ran out.
+    Undelivered(FlushError),
+}
+
+impl fmt::Display for CriticalError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Withheld => f.write_str(
+                "the critical record went to no transport; check that there is a logger, that it is \
+                 switched on, and its routes and plugins",
+            ),
+            Self::Undelivered(error) => write!(f, "the critical record is not delivered: {error}"),
+        }
+    }
+}
+
+/// Shows the message, since this is what a `main` that returns the error prints.
+impl fmt::Debug for CriticalError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl Error for CriticalError {}
