@@ -3,7 +3,7 @@
 use std::{
     fmt,
     sync::Arc,
-    time::{Duration, Instant, SystemTime},
+    time::{Duration, Instant},
 };
 
 use magic_core::{BoxError, Clock, Constants, Level, OwnedRecord, Record, Style, Timestamp};
@@ -14,6 +14,7 @@ use crate::{
     diagnostics::Failed,
     fork::PerProcess,
     ledger::Records,
+    process::system_time,
     reentry::Gate,
     stamp,
     sync::{contain, describe},
@@ -39,7 +40,7 @@ impl Host {
 
     #[inline]
     pub(crate) fn now(&self) -> Timestamp {
-        self.ask_clock(Clock::now).unwrap_or_else(|| SystemTime::now().into())
+        self.ask_clock(Clock::now).unwrap_or_else(system_time)
     }
 
     pub(crate) fn monotonic(&self) -> Duration {

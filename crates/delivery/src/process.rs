@@ -1,11 +1,16 @@
-//! Hooks on the process's exit and on `fork`.
+//! Hooks on the process's exit and on `fork`, and the system's clock.
 
-#![allow(unsafe_code, reason = "the standard library offers neither hook")]
+#![allow(
+    unsafe_code,
+    reason = "the standard library offers neither hook, and reads the clock slowly"
+)]
 
 use std::sync::{
     Mutex, MutexGuard, Once, Weak,
     atomic::{AtomicU32, Ordering},
 };
+
+use magic_core::Timestamp;
 
 use crate::sync::{contain, lock};
 
@@ -38,6 +43,22 @@ pub fn exclusive() -> MutexGuard<'static, ()> {
 #[inline]
 pub fn generation() -> u32 {
     FORKS.load(Ordering::Relaxed)
+}
+
+/// `SystemTime` gives the same, but its arithmetic costs about as much as reading the clock.
+#[inline]
+pub(crate) fn system_time() -> Timestamp {
+    #[cfg(all(unix, target_pointer_width = "64"))]
+    {
+        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+        // SAFETY: `time` is there to be written.
+        if unsafe { libc::clock_gettime(libc::CLOCK_REALTIME, &raw mut time) } == 0 {
+            return Timestamp::from_millis(
+                time.tv_sec.saturating_mul(1000).saturating_add(time.tv_nsec / 1_000_000),
+            );
+        }
+    }
+    std::time::SystemTime::now().into()
 }
 
 pub(crate) fn watch() {

@@ -345,11 +345,8 @@ impl Builder {
 
         // It has a child's context and tags, but no seat, which makes it the first logger.
         let traits = logger.child_by(Edit::Add(self.context)).with_tags(self.tags).0.traits.clone();
-        Ok(Logger(Arc::new(Identity {
-            seats: Vec::new(),
-            traits,
-            family: Arc::clone(logger.family()),
-        })))
+        Ok(Identity { seats: Vec::new(), traits, family: Arc::clone(logger.family()) }
+            .into_logger())
     }
 
     pub(crate) fn without_transports(self) -> Logger {

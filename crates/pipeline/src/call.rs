@@ -1,11 +1,9 @@
 //! One logging call, and the record that it becomes.
 
-use std::{borrow::Cow, cell::Cell};
+use std::cell::Cell;
 
 use bumpalo::collections::Vec;
-use magic_core::{
-    Admission, CallSite, Candidate, Constants, Hint, Level, Object, Record, RecordId, Styled, Trace,
-};
+use magic_core::{CallSite, Constants, Level, Object, Record, RecordId, Styled};
 use magic_delivery::{
     DiagnosticKind, FlushError, Submission,
     support::{contain, next_id},
@@ -16,7 +14,7 @@ use crate::{
     capture::{Around, ErrorSource, Fields, MessageSource, Scratch, Tags},
     dispatch::Dispatch,
     raw, scope,
-    surroundings::Surroundings,
+    surroundings::{Outline, Surroundings},
 };
 
 /// All that a call was given, none of it formatted yet.
@@ -83,7 +81,7 @@ pub fn given(logger: &Logger) -> &Logger {
 }
 
 impl Call<'_> {
-    #[inline(never)]
+    #[inline]
     pub(crate) fn submit_without_exit(
         &self,
         logger: &Logger,
@@ -141,36 +139,22 @@ impl Call<'_> {
         let (Scratch { arena, text, line }, scope) = (scratch, scope::current());
         let (arena, id) = (&*arena, next_id(family.delivery.now()));
         let current = traits.context.constants(dispatch);
-        let mut constants = &*current;
-        let adopted;
-        if let Some(raw) = self.options.and_then(|options| options.raw) {
-            adopted = raw::constants(raw, constants);
-            constants = adopted.as_ref().unwrap_or(constants);
-        }
+        let adopted = self.options.and_then(|options| raw::constants(options.raw?, &current));
+        let constants = adopted.as_deref().unwrap_or(&current);
         let surroundings =
             Surroundings { dispatch, traits, scope: scope.as_ref(), call: self, arena };
-        let mut outline = Outline { id: &id, constants, tags: &[], hints: &[], trace: None };
-        let is_bare = surroundings.is_bare();
+        let (mut outline, is_bare) = (Outline::default(), surroundings.is_bare());
         if !is_bare && surroundings.describe(&mut outline).is_none() {
             return Submission::Filtered;
         }
-
         let has_plugins = !config.stops.is_empty();
-        if has_plugins && is_written && receipt.is_none() {
-            let Some(_entered) = family.delivery.enter() else { return Submission::Filtered };
-            let field = |key: &str| {
-                self.fields.capture_one(key, arena).or_else(|| surroundings.scoped_field(key))
-            };
-            match dispatch.admit(&Candidate::new(&self.record(&outline, Styled::new()), &field)) {
-                Admission::Admit => {}
-                Admission::RateLimit => return Submission::RateLimited,
-                _ => return Submission::Filtered,
+        if has_plugins || config.is_routed || !is_bare {
+            let mut record = self.record(&id, constants, Styled::new());
+            outline.put_on(&mut record);
+            let is_exempt = !is_written || receipt.is_some();
+            if let Some(refusal) = surroundings.refusal(&record, is_exempt) {
+                return refusal;
             }
-        } else if !has_plugins
-            && (config.is_routed || !is_bare)
-            && !dispatch.may_route(&self.record(&outline, Styled::new()))
-        {
-            return Submission::Filtered;
         }
 
         let ambient = if is_bare { Some(&[][..]) } else { surroundings.ambient_fields() };
@@ -180,12 +164,13 @@ impl Call<'_> {
         let around =
             Around { prefix: traits.prefix.as_ref(), ambient, context: constants.context() };
         let message = self.message.render(fields, &around, arena, text, holes.as_mut());
+        let mut record = self.record(&id, constants, message);
         if !is_bare {
-            fields = surroundings.combine(ambient, fields, &mut outline);
+            fields = surroundings.combine(constants.context(), ambient, fields, &mut outline);
+            outline.put_on(&mut record);
         }
-        let mut record = self.record(&outline, message);
         *record.own_fields_mut() = Object::borrowed(fields);
-        if let Some(holes) = holes {
+        if let Some(holes) = holes.filter(|holes| !holes.is_empty()) {
             record.set_holes(holes.into_bump_slice());
         }
         if let Some(error) = self.error.capture(arena, &family.settings.errors) {
@@ -211,28 +196,16 @@ impl Call<'_> {
     }
 
     #[inline(always)]
-    fn record<'a>(&'a self, outline: &Outline<'a>, message: Styled<'a>) -> Record<'a> {
-        let mut record = Record::new("", outline.id.timestamp(), self.level, message);
-        record.stamp(outline.id);
-        record.inherit(outline.constants);
+    fn record<'a>(
+        &'a self,
+        id: &'a RecordId,
+        constants: &'a Constants,
+        message: Styled<'a>,
+    ) -> Record<'a> {
+        let mut record = Record::new("", id.timestamp(), self.level, message);
+        record.stamp(id);
+        record.inherit(constants);
         record.set_call_site(self.site);
-        record.set_tags(outline.tags);
-        record.set_hints(outline.hints);
-        if let Some(trace) = outline.trace {
-            *record.trace_mut() = Some(trace.as_borrowed());
-        }
-        if let Some(raw) = self.options.and_then(|options| options.raw) {
-            raw::adopt(&mut record, raw);
-        }
         record
     }
-}
-
-/// What a record has before any of the call's values is formatted.
-pub(crate) struct Outline<'a> {
-    id: &'a RecordId,
-    pub(crate) constants: &'a Constants,
-    pub(crate) tags: &'a [Cow<'a, str>],
-    pub(crate) hints: &'a [Hint<'a>],
-    pub(crate) trace: Option<&'a Trace<'a>>,
 }

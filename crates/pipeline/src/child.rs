@@ -193,7 +193,7 @@ impl Logger {
         let seats = iter::once(Arc::default())
             .chain(self.0.seats.iter().filter(matters).cloned())
             .collect();
-        Self(Arc::new(Identity { seats, traits, family: Arc::clone(self.family()) }))
+        Identity { seats, traits, family: Arc::clone(self.family()) }.into_logger()
     }
 }
 

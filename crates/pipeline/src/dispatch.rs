@@ -68,7 +68,7 @@ impl Dispatch<'_> {
     }
 
     /// Holds a processed record if the logger is paused, and else delivers it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn send(self, record: &mut Record<'_>, line: &mut Vec<u8>) -> Submission {
         if self.family.holding.is_active()
             && let Some(submission) = self.family.holding.offer(self, record, line)
@@ -80,7 +80,7 @@ impl Dispatch<'_> {
 
     /// Routes a record and hands it over. It is cut only now, since half a secret would match no
     /// plugin's pattern.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn deliver(self, record: &mut Record<'_>, line: &mut Vec<u8>) -> Submission {
         let Self { family, config, .. } = self;
         let goes_everywhere =

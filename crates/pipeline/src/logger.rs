@@ -42,6 +42,22 @@ pub(crate) struct Traits {
     pub(crate) hints: Vec<Hint<'static>>,
     pub(crate) prefix: Option<StyledText>,
     pub(crate) trace: Option<TraceContext>,
+    /// Its records need nothing but its encoded context and its prefix.
+    pub(crate) is_bare: bool,
+}
+
+impl Identity {
+    pub(crate) fn into_logger(mut self) -> Logger {
+        let (Traits { context, tags, hints, trace, .. }, settings) =
+            (&self.traits, &self.family.settings);
+        self.traits.is_bare = tags.is_empty()
+            && hints.is_empty()
+            && trace.is_none()
+            && !context.has_lazy()
+            && settings.trace_source.is_none()
+            && !settings.shape.nests();
+        Logger(Arc::new(self))
+    }
 }
 
 impl Drop for Identity {
@@ -71,9 +87,15 @@ impl Logger {
         let config = family.root.config();
         let context =
             Arc::new(Context::empty(Dispatch { family: &family, config: &config, branch: None }));
-        let traits =
-            Traits { context, tags: Vec::new(), hints: Vec::new(), prefix: None, trace: None };
-        Self(Arc::new(Identity { seats: Vec::new(), traits, family }))
+        let traits = Traits {
+            context,
+            tags: Vec::new(),
+            hints: Vec::new(),
+            prefix: None,
+            trace: None,
+            is_bare: false,
+        };
+        Identity { seats: Vec::new(), traits, family }.into_logger()
     }
 
     #[inline]
@@ -97,8 +119,7 @@ impl Logger {
     pub(crate) fn wants(&self, module: &str, level: Level) -> bool {
         let branch = self.branch();
         let (anywhere, everywhere) = branch.summary();
-        everywhere.has(level)
-            || (anywhere.has(level) && branch.config().levels.in_module(module).1.has(level))
+        everywhere.has(level) || (anywhere.has(level) && branch.wants(module, level))
     }
 
     pub(crate) fn capture_value(&self, value: &impl Serialize) -> Value<'static> {

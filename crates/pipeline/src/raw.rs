@@ -35,11 +35,11 @@ impl Logger {
 
 /// The logger's constants with those of `raw` in their place, if it has any.
 #[inline(never)]
-pub(crate) fn constants(raw: &Record<'_>, logger_s: &Constants) -> Option<Constants> {
+pub(crate) fn constants(raw: &Record<'_>, logger_s: &Constants) -> Option<Box<Constants>> {
     let names = [raw.logger_id(), raw.service(), raw.environment()];
     let has_origin = names != [None; 3] || !raw.metadata().is_empty();
     has_origin.then(|| {
-        logger_s.changed(|model| {
+        Box::new(logger_s.changed(|model| {
             let [id, service, environment] = names.map(|name| name.map(str::to_owned));
             id.into_iter().for_each(|id| model.set_logger_id(id));
             service.into_iter().for_each(|service| model.set_service(service));
@@ -47,7 +47,7 @@ pub(crate) fn constants(raw: &Record<'_>, logger_s: &Constants) -> Option<Consta
             if !raw.metadata().is_empty() {
                 *model.metadata_mut() = raw.metadata().clone().into_owned();
             }
-        })
+        }))
     })
 }
 
@@ -58,7 +58,9 @@ pub(crate) fn adopt<'a>(record: &mut Record<'a>, raw: &'a Record<'a>) {
         record.set_id(raw.id());
     }
     record.set_timestamp(raw.timestamp());
-    record.set_holes(raw.holes());
+    if record.message().text() == raw.message().text() {
+        record.set_holes(raw.holes());
+    }
     *record.extra_mut() = raw.extra().map(Field::as_borrowed).collect();
     if let Some(trace) = raw.trace() {
         *record.trace_mut() = Some(trace.as_borrowed());

@@ -1,18 +1,39 @@
 //! What a record gets from its logger, its scope and its call's options.
 
+use std::borrow::Cow;
+
 use bumpalo::collections::Vec;
-use magic_core::{Field, Hint, Value};
-use magic_delivery::support::contain;
+use magic_core::{Admission, Candidate, Field, Hint, Object, Record, Trace};
+use magic_delivery::{Submission, support::contain};
 
 use crate::{
     Scope, TraceContext,
-    call::{Call, Outline},
+    call::Call,
     capture::{Arena, Tags},
     dispatch::Dispatch,
     logger::Traits,
+    raw,
 };
 
-#[derive(Clone, Copy)]
+/// What they add before any of the call's values is formatted.
+#[derive(Default)]
+pub(crate) struct Outline<'a> {
+    tags: &'a [Cow<'a, str>],
+    hints: &'a [Hint<'a>],
+    trace: Option<&'a Trace<'a>>,
+    raw: Option<&'a Record<'a>>,
+}
+
+impl<'a> Outline<'a> {
+    #[inline(never)]
+    pub(crate) fn put_on(&self, record: &mut Record<'a>) {
+        record.set_tags(self.tags);
+        record.set_hints(self.hints);
+        *record.trace_mut() = self.trace.map(Trace::as_borrowed);
+        self.raw.into_iter().for_each(|raw| raw::adopt(record, raw));
+    }
+}
+
 pub(crate) struct Surroundings<'a> {
     pub(crate) dispatch: Dispatch<'a>,
     pub(crate) traits: &'a Traits,
@@ -22,25 +43,19 @@ pub(crate) struct Surroundings<'a> {
 }
 
 impl<'a> Surroundings<'a> {
-    /// Whether they add nothing, so that none of the methods below need be called.
+    /// Whether they add nothing, so that only [`Surroundings::refusal`] can have any effect.
     #[inline(always)]
-    pub(crate) fn is_bare(self) -> bool {
-        let Self { dispatch: Dispatch { family, config, .. }, traits, scope, call, .. } = self;
-        call.tags.is_empty()
-            && call.options.is_none()
-            && scope.is_none()
-            && traits.tags.is_empty()
-            && traits.hints.is_empty()
-            && traits.trace.is_none()
-            && !traits.context.has_lazy()
-            && !config.mutes_fields
-            && family.settings.trace_source.is_none()
-            && !family.settings.shape.nests()
+    pub(crate) fn is_bare(&self) -> bool {
+        self.traits.is_bare
+            && self.call.tags.is_empty()
+            && self.call.options.is_none()
+            && self.scope.is_none()
+            && !self.dispatch.config.mutes_fields
     }
 
     /// Fills in the tags, the hints and the trace. Gives nothing if the record is addressed to no one.
     #[inline(never)]
-    pub(crate) fn describe(self, outline: &mut Outline<'a>) -> Option<()> {
+    pub(crate) fn describe(&self, outline: &mut Outline<'a>) -> Option<()> {
         let (arena, options) = (self.arena, self.call.options.copied().unwrap_or_default());
         outline.tags = Tags::capture(&self.traits.tags, self.call.tags, arena);
 
@@ -60,30 +75,51 @@ impl<'a> Surroundings<'a> {
 
         let trace =
             options.trace.or_else(|| self.ask_trace_source()).or_else(|| self.trace(options.span));
-        outline.trace = trace.and_then(|trace| trace.capture(arena));
+        (outline.trace, outline.raw) = (trace.and_then(|trace| trace.capture(arena)), options.raw);
         Some(())
     }
 
-    fn ask_trace_source(self) -> Option<TraceContext> {
+    fn ask_trace_source(&self) -> Option<TraceContext> {
         let family = self.dispatch.family;
         let (source, _entered) = (family.settings.trace_source.as_ref()?, family.delivery.enter()?);
         contain(source).ok()?
     }
 
     /// A span that was open before a request's trace began has no part in that trace.
-    fn trace(self, span: Option<TraceContext>) -> Option<TraceContext> {
+    fn trace(&self, span: Option<TraceContext>) -> Option<TraceContext> {
         let around = self.traits.trace.or_else(|| self.scope?.trace());
         span.filter(|span| around.is_none_or(|around| around.trace_id() == span.trace_id()))
             .or(around)
     }
 
-    pub(crate) fn scoped_field(self, key: &str) -> Option<Value<'a>> {
-        Some(self.scope?.context().get(key)?.as_borrowed())
+    /// Why a record need not be formatted, if a plugin or the routes can tell from its outline. One
+    /// that `is_exempt` is not put to the plugins.
+    #[inline(never)]
+    pub(crate) fn refusal(&self, outline: &Record<'_>, is_exempt: bool) -> Option<Submission> {
+        let Self { dispatch, call, arena, .. } = *self;
+        // A plugin may yet change where the record goes.
+        if dispatch.config.stops.is_empty() {
+            return (!dispatch.may_route(outline)).then_some(Submission::Filtered);
+        }
+        let Some(_entered) = dispatch.family.delivery.enter() else {
+            return Some(Submission::Filtered);
+        };
+        let scoped = |key: &str| Some(self.scope?.context().get(key)?.as_borrowed());
+        let field = |key: &str| call.fields.capture_one(key, arena).or_else(|| scoped(key));
+        match if is_exempt {
+            Admission::Admit
+        } else {
+            dispatch.admit(&Candidate::new(outline, &field))
+        } {
+            Admission::Admit => None,
+            Admission::RateLimit => Some(Submission::RateLimited),
+            _ => Some(Submission::Filtered),
+        }
     }
 
     /// The lazy context and then the scope's. Gives nothing to a call from inside the logger.
     #[inline(never)]
-    pub(crate) fn ambient_fields(self) -> Option<&'a [Field<'a>]> {
+    pub(crate) fn ambient_fields(&self) -> Option<&'a [Field<'a>]> {
         let _entered = self.dispatch.family.delivery.enter()?;
         if self.dispatch.config.mutes_context {
             return Some(&[]);
@@ -96,14 +132,15 @@ impl<'a> Surroundings<'a> {
     /// The record's own fields, from the ambient ones and the call's.
     #[inline(never)]
     pub(crate) fn combine(
-        self,
+        &self,
+        context: &'a Object<'a>,
         ambient: &'a [Field<'a>],
         fields: &'a mut [Field<'a>],
         outline: &mut Outline<'a>,
     ) -> &'a mut [Field<'a>] {
         let fields = if self.dispatch.config.mutes_fields { &mut [] } else { fields };
         if self.dispatch.family.settings.shape.nests() {
-            let keys = outline.constants.context().iter().chain(ambient).map(Field::key);
+            let keys = context.iter().chain(ambient).map(Field::key);
             let keys = keys.filter(|key| fields.iter().all(|field| field.key() != *key));
             let hints =
                 outline.hints.iter().cloned().chain(keys.map(|key| Hint::Inherited(key.into())));

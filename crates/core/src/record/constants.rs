@@ -116,6 +116,9 @@ pub(super) struct Origin<'a> {
     pub(super) metadata: Object<'a>,
 }
 
+pub(super) static NO_ORIGIN: Origin<'static> =
+    Origin { logger_id: None, service: None, environment: None, metadata: Object::new() };
+
 impl Origin<'_> {
     pub(super) fn as_borrowed(&self) -> Origin<'_> {
         Origin {

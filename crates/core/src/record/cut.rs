@@ -58,7 +58,7 @@ impl Record<'_> {
         self.message.retain_ranges(within(budget - 1, range_size));
         self.tags.to_mut().retain(within(budget - 1, |tag: &Cow<'_, str>| text_size(tag) + 1));
 
-        let origin = &mut self.origin;
+        let origin = &mut **self.origin.get_or_insert_default();
         let names = [&mut origin.logger_id, &mut origin.service, &mut origin.environment];
         names.into_iter().flatten().for_each(|name| cut_text(name, budget));
         let error = self.error.as_mut().map(ErrorInfo::members_mut);

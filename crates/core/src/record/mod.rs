@@ -15,7 +15,7 @@ use std::{borrow::Cow, mem, ops::Range};
 
 pub use call_site::{CallSite, Hole};
 pub use constants::Constants;
-use constants::Origin;
+use constants::{NO_ORIGIN, Origin};
 pub use error_info::ErrorInfo;
 pub use hint::Hint;
 use id::Id;
@@ -43,7 +43,8 @@ pub struct Record<'a> {
     tags: List<'a, Cow<'a, str>>,
     /// While set, it stands in for `origin`, and its context lies under `fields`.
     constants: Option<&'a Constants>,
-    origin: Origin<'a>,
+    /// Boxed, since a record on its way through a logger has none.
+    origin: Option<Box<Origin<'a>>>,
     fields: Object<'a>,
     error: Option<ErrorInfo<'a>>,
     trace: Option<Trace<'a>>,
@@ -69,7 +70,7 @@ impl<'a> Record<'a> {
             hints: List::default(),
             tags: List::default(),
             constants: None,
-            origin: Origin::default(),
+            origin: None,
             fields: Object::new(),
             error: None,
             trace: None,
@@ -197,7 +198,7 @@ impl<'a> Record<'a> {
 
     /// Sets the name of the logger.
     pub fn set_logger_id(&mut self, logger_id: impl Into<Cow<'a, str>>) {
-        self.detach().origin.logger_id = Some(logger_id.into());
+        self.detach().origin_mut().logger_id = Some(logger_id.into());
     }
 
     /// The name of the service.
@@ -207,7 +208,7 @@ impl<'a> Record<'a> {
 
     /// Sets the name of the service.
     pub fn set_service(&mut self, service: impl Into<Cow<'a, str>>) {
-        self.detach().origin.service = Some(service.into());
+        self.detach().origin_mut().service = Some(service.into());
     }
 
     /// The deployment, such as `production`.
@@ -217,7 +218,7 @@ impl<'a> Record<'a> {
 
     /// Sets the deployment.
     pub fn set_environment(&mut self, environment: impl Into<Cow<'a, str>>) {
-        self.detach().origin.environment = Some(environment.into());
+        self.detach().origin_mut().environment = Some(environment.into());
     }
 
     /// Facts about the process, such as `hostname`, `pid` and `platform`.
@@ -227,7 +228,7 @@ impl<'a> Record<'a> {
 
     /// The metadata, to change.
     pub fn metadata_mut(&mut self) -> &mut Object<'a> {
-        &mut self.detach().origin.metadata
+        &mut self.detach().origin_mut().metadata
     }
 
     /// The whole context: the logger's fields, then the call's. A key appears once; the call wins.
@@ -323,7 +324,7 @@ impl<'a> Record<'a> {
             hints: self.hints.map_owned(Hint::into_owned),
             tags: self.tags.map_owned(own),
             constants: None,
-            origin: self.origin.into_owned(),
+            origin: self.origin.map(|origin| Box::new(origin.into_owned())),
             fields: self.fields.into_owned(),
             error: self.error.map(ErrorInfo::into_owned),
             trace: self.trace.map(Trace::into_owned),
@@ -339,13 +340,17 @@ impl<'a> Record<'a> {
     }
 
     fn origin(&self) -> &Origin<'a> {
-        self.constants.map_or(&self.origin, |constants| constants.origin())
+        self.constants.map(Constants::origin).or(self.origin.as_deref()).unwrap_or(&NO_ORIGIN)
+    }
+
+    fn origin_mut(&mut self) -> &mut Origin<'a> {
+        self.origin.get_or_insert_default()
     }
 
     /// Makes the inherited members the record's own, so that they can change.
     fn detach(&mut self) -> &mut Self {
         if let Some(constants) = self.constants.take() {
-            self.origin = constants.origin().as_borrowed();
+            self.origin = Some(Box::new(constants.origin().as_borrowed()));
             let inherited = constants.context().iter();
             self.fields =
                 inherited.map(Field::as_borrowed).chain(mem::take(&mut self.fields)).collect();

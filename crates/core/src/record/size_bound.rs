@@ -13,7 +13,7 @@ impl Record<'_> {
     /// A size that the record's JSON cannot exceed, found without looking at any text.
     #[inline]
     pub(super) fn size_bound(&self) -> usize {
-        let origin = &self.origin;
+        let origin = self.origin();
         let shared = self.constants.map_or_else(
             || {
                 let names = [&origin.logger_id, &origin.service, &origin.environment];

@@ -20,8 +20,8 @@ pub struct Object<'a>(List<'a, Field<'a>>);
 impl<'a> Object<'a> {
     /// An object without fields.
     #[inline]
-    pub fn new() -> Self {
-        Self::default()
+    pub const fn new() -> Self {
+        Self(List::Borrowed(&[]))
     }
 
     /// An object that borrows its fields. A field whose key comes again is moved out of the way.

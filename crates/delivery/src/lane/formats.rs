@@ -39,15 +39,21 @@ impl<'a> Formats<'a> {
 
     #[inline]
     pub(super) fn get(&mut self, formatter: Option<&dyn Formatter>) -> Result<&[u8], BoxError> {
+        match formatter {
+            None if self.canonical_length > 0 => Ok(&self.buffer[..self.canonical_length]),
+            _ => self.format(formatter),
+        }
+    }
+
+    #[inline(never)]
+    fn format(&mut self, formatter: Option<&dyn Formatter>) -> Result<&[u8], BoxError> {
         self.buffer.truncate(self.canonical_length);
         if let Some(formatter) = formatter {
             contain(|| formatter.format(self.record, self.buffer))??;
             return Ok(self.buffer.get(self.canonical_length..).unwrap_or_default());
         }
-        if self.canonical_length == 0 {
-            self.record.write_json(self.buffer);
-            self.canonical_length = self.buffer.len();
-        }
+        self.record.write_json(self.buffer);
+        self.canonical_length = self.buffer.len();
         Ok(self.buffer)
     }
 }

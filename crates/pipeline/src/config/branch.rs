@@ -9,6 +9,7 @@ use std::{
 };
 
 use arc_swap::{ArcSwap, Guard};
+use magic_core::Level;
 use magic_delivery::support::{exclusive, lock};
 
 use super::{Config, Layer};
@@ -54,6 +55,11 @@ impl Branch {
     pub(crate) fn summary(&self) -> (Levels, Levels) {
         let [anywhere, everywhere] = self.summary.load(Ordering::Relaxed).to_le_bytes();
         (Levels(anywhere), Levels(everywhere))
+    }
+
+    #[inline(never)]
+    pub(crate) fn wants(&self, module: &str, level: Level) -> bool {
+        self.config().levels.in_module(module).1.has(level)
     }
 
     pub(crate) fn descends_from(&self, seat: &Arc<Seat>) -> bool {

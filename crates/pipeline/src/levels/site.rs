@@ -52,10 +52,13 @@ impl Site {
 
     #[inline(never)]
     fn ask(&self, logger: &Logger, level: Level) -> bool {
+        logger.wants(self.place.module(), level) || self.note_refusal(logger, level)
+    }
+
+    /// Remembers if no logger at all wants this site, and returns false.
+    #[cold]
+    fn note_refusal(&self, logger: &Logger, level: Level) -> bool {
         let module = self.place.module();
-        if logger.wants(module, level) {
-            return true;
-        }
         let state = STATE.load(Ordering::SeqCst);
         if logger.is_enabled(level) && !is_wanted_anywhere(module, level) {
             self.unwanted_at.store(key(state, level), Ordering::Relaxed);
