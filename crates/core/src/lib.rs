@@ -59,7 +59,7 @@ pub use transport::{
     Batch, BatchLimits, BatchTransport, BoxFuture, ByteTransport, Chunk, Job, Opener, Outcome,
     Overlay, PartialWrite, RecordMark, Seal, Transport, WriteMode,
 };
-pub use value::{Array, Field, Number, Object, Value};
+pub use value::{Array, Field, Number, Object, Primitive, Value};
 pub use visible::visible;
 
 /// Any error, as transports and formatters report it.

@@ -53,6 +53,12 @@
 //! | `console` | yes | [`ConsoleTransport`], [`init`], and a console for a logger given no transport |
 //! | `file` | yes | [`FileTransport`] |
 //! | `log` | yes | the `log` crate's records, once a logger is installed |
+//! | `tracing` | no | `tracing`'s events, once a logger is installed, and `tracing::layer` |
+//! | `opentelemetry` | no | the current OpenTelemetry span as each record's `trace` |
+//! | `tower` | no | `tower::RequestLogLayer`, for axum and other HTTP services |
+//! | `stream`, `closure`, `null` | no | `StreamTransport`; `ClosureTransport` and `BatchClosureTransport`; `NullTransport` |
+//! | `to-log`, `to-tracing`, `to-slog` | no | `ToLogTransport`, `ToTracingTransport`, `ToSlogTransport` |
+//! | `testing` | no | `testing`: a capture, a manual clock and the transport contract |
 //! | `reader` | no | `reader`, which reads log files |
 
 #[cfg(feature = "console")]
@@ -63,15 +69,31 @@ mod wiring;
 pub use init::init;
 pub use magic_core::{Level, OwnedRecord, Record, Style, Styled, StyledText, Value};
 pub use magic_pipeline::{
-    AnyError, Builder, Destination, Diagnostic, DiagnosticKind, DropReason, Entry, FlushError,
-    Guard, IntoDestination, Ledger, Logger, SetupError, Shortfall, Submission,
+    AfterSignal, AnyError, Builder, CriticalError, Destination, Diagnostic, DiagnosticKind,
+    DropReason, Entry, ErrorRef, FlushError, Group, Guard, Health, Hold, IntoDestination, Ledger,
+    LogWriter, Logger, Message, ParseTraceError, Route, Scope, Scoped, SetupError, Shortfall,
+    Stats, Submission, TagFilter, Template, Timer, TraceContext, TransportHandle, tags,
 };
 #[cfg(feature = "macros")]
-pub use magic_pipeline::{debug, error, fatal, info, log, styled, success, trace, try_log, warn};
+pub use magic_pipeline::{
+    critical, debug, error, fatal, info, log, styled, success, trace, try_log, warn,
+};
+#[cfg(feature = "closure")]
+pub use magic_transport_closure::{BatchClosureTransport, ClosureTransport};
 #[cfg(feature = "console")]
 pub use magic_transport_console::{ColorChoice, ConsoleFormat, ConsoleTransport};
 #[cfg(feature = "file")]
 pub use magic_transport_file::{Durability, FileTransport};
+#[cfg(feature = "null")]
+pub use magic_transport_null::NullTransport;
+#[cfg(feature = "stream")]
+pub use magic_transport_stream::StreamTransport;
+#[cfg(feature = "to-log")]
+pub use magic_transport_to_log::ToLogTransport;
+#[cfg(feature = "to-slog")]
+pub use magic_transport_to_slog::ToSlogTransport;
+#[cfg(feature = "to-tracing")]
+pub use magic_transport_to_tracing::ToTracingTransport;
 
 /// The record, styles and themes, and the traits for transports, formats and plugins of your own.
 pub mod schema {
@@ -96,10 +118,38 @@ pub mod reader {
     pub use magic_reader::*;
 }
 
+/// The current OpenTelemetry span.
+#[cfg(feature = "opentelemetry")]
+pub mod opentelemetry {
+    pub use magic_opentelemetry::*;
+}
+
+/// Capturing records in tests, and the contract of transports.
+#[cfg(feature = "testing")]
+pub mod testing {
+    pub use magic_testing::*;
+}
+
+/// A logger, an id, a trace and a line for each HTTP request.
+#[cfg(feature = "tower")]
+pub mod tower {
+    pub use magic_tower::*;
+}
+
+/// The way in from `tracing`.
+#[cfg(feature = "tracing")]
+pub mod tracing {
+    pub use magic_tracing::*;
+}
+
 /// Compiles the examples of the README and the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/logging.md")]
+#[doc = include_str!("../../../docs/context.md")]
+#[doc = include_str!("../../../docs/routing.md")]
+#[cfg_attr(feature = "tower", doc = include_str!("../../../docs/integrations.md"))]
+#[cfg_attr(feature = "testing", doc = include_str!("../../../docs/testing.md"))]
 #[doc = include_str!("../../../docs/styling.md")]
 #[doc = include_str!("../../../docs/transports.md")]
 #[doc = include_str!("../../../docs/delivery.md")]

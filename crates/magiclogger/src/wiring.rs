@@ -1,6 +1,11 @@
 //! Registers with the pipeline what the enabled features add to a logger.
 
-#[cfg(any(feature = "console", feature = "log"))]
+#[cfg(any(
+    feature = "console",
+    feature = "log",
+    feature = "opentelemetry",
+    feature = "tracing"
+))]
 use magic_pipeline::__private::{Wiring, inventory};
 
 #[cfg(feature = "console")]
@@ -8,3 +13,9 @@ inventory::submit!(Wiring::Console(|| crate::Destination::new(crate::ConsoleTran
 
 #[cfg(feature = "log")]
 inventory::submit!(Wiring::Bridge(|logger| Ok(magic_log::install(logger)?)));
+
+#[cfg(feature = "opentelemetry")]
+inventory::submit!(Wiring::TraceSource(magic_opentelemetry::current_trace));
+
+#[cfg(feature = "tracing")]
+inventory::submit!(Wiring::Bridge(|logger| Ok(magic_tracing::install_unless_layered(logger)?)));

@@ -1,6 +1,6 @@
 //! What the ways in from other libraries are built on.
 
-use std::{error::Error, fmt, sync::Arc};
+use std::{error::Error, fmt, sync::Arc, time::Duration};
 
 use magic_core::{CallSite, Level};
 use magic_delivery::support::unblock;
@@ -8,7 +8,7 @@ use magic_delivery::support::unblock;
 use crate::{
     Logger, TraceContext,
     call::{Call, Options, submit},
-    capture::{Collector, ErrorSource, Fields, MessageSource, Visitor},
+    capture::{Collector, DEFAULT_MAX_DEPTH, ErrorSource, Fields, MessageSource, Scratch, Visitor},
 };
 
 /// Another library's record.
@@ -54,6 +54,18 @@ pub fn submit_event(logger: &Logger, site: &CallSite<'_>, level: Level, event: &
             options: options.as_ref(),
         },
     );
+}
+
+/// The text of `value`, with a placeholder if its formatting fails or panics.
+pub fn text_of(value: &dyn fmt::Display) -> String {
+    Scratch::with(DEFAULT_MAX_DEPTH, |scratch| {
+        scratch.arena.format(format_args!("{value}")).to_owned()
+    })
+}
+
+/// The time since some fixed moment, by the logger's clock.
+pub fn monotonic(logger: &Logger) -> Duration {
+    logger.family().delivery.monotonic()
 }
 
 /// Whether two loggers have the same first ancestor.

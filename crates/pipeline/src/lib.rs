@@ -25,6 +25,8 @@
 //! - Only a macro's template is read as markup. Any other string is text, whatever it holds.
 //! - Once a thread has logged a few records, a macro call to a file allocates nothing, unless
 //!   the record is very large, has an object of over 32 members, or shows JSON in a hole.
+//! - Levels, routes, transports and plugins can change while other threads log. No record is lost or
+//!   doubled by that, and no logging call waits for it.
 //! - Dropping the last handle of a logger flushes it, and so does the end of the process.
 
 mod bridge;
@@ -89,7 +91,9 @@ pub use writer::LogWriter;
 #[doc(hidden)]
 pub mod support {
     pub use crate::{
-        bridge::{Event, are_related, settle, settle_async, submit_event, wants},
+        bridge::{
+            Event, are_related, monotonic, settle, settle_async, submit_event, text_of, wants,
+        },
         capture::Collector,
         levels::{is_wanted_anywhere, lowest_wanted_level, watch_levels},
         scope::scoped_logger,

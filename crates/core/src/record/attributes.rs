@@ -10,7 +10,8 @@ const CONTEXT: &str = "magic.context";
 const RESERVED_KEYS: [&str; 5] = ["message", "msg", "level", "ts", "timestamp"];
 
 impl Record<'_> {
-    /// The message, made [`visible`], and the rest but the level as attributes.
+    /// The message, made [`visible`], and the rest as attributes. The level is one only if it is
+    /// `fatal`, which most systems lack.
     ///
     /// A field of the context keeps its key, and any other member is `magic.NAME`, such as
     /// `magic.styles`. A field whose key could be taken for something else goes into the object
@@ -44,6 +45,7 @@ impl Record<'_> {
                 "message" if matches!(message, Cow::Owned(_)) => {
                     Value::Array([value].into_iter().collect())
                 }
+                "level" if self.level() == Level::Fatal => value,
                 "message" | "level" | "context" | "schemaVersion" => continue,
                 _ => value,
             };

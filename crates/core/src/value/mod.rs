@@ -51,6 +51,18 @@ impl<'a> Value<'a> {
         if let Self::Object(object) = self { Some(object) } else { None }
     }
 
+    /// The value as a type that every logging library has, if one of those holds it exactly.
+    pub fn as_primitive(&self) -> Option<Primitive<'_>> {
+        Some(match self {
+            Self::Bool(flag) => Primitive::Bool(*flag),
+            Self::String(text) => Primitive::Text(text),
+            Self::Number(Number(NumberRepr::Signed(integer))) => Primitive::Signed(*integer),
+            Self::Number(Number(NumberRepr::Unsigned(integer))) => Primitive::Unsigned(*integer),
+            Self::Number(Number(NumberRepr::Float(float))) => Primitive::Float(*float),
+            _ => return None,
+        })
+    }
+
     /// The same value, borrowed from this one. It allocates nothing.
     pub fn as_borrowed(&self) -> Value<'_> {
         match self {
@@ -82,6 +94,21 @@ impl fmt::Display for Value<'_> {
         self.write_json(&mut json);
         f.pad(&String::from_utf8_lossy(&json))
     }
+}
+
+/// A [`Value`] that is no list, object, null or number beyond 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Primitive<'a> {
+    /// `true` or `false`.
+    Bool(bool),
+    /// An integer.
+    Signed(i64),
+    /// An integer that is not negative.
+    Unsigned(u64),
+    /// A finite float.
+    Float(f64),
+    /// Text.
+    Text(&'a str),
 }
 
 /// The items of a [`Value::Array`].

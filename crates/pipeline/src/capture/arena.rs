@@ -61,7 +61,7 @@ pub(crate) struct Arena {
 }
 
 impl Arena {
-    pub(super) fn format(&self, value: fmt::Arguments<'_>) -> &str {
+    pub(crate) fn format(&self, value: fmt::Arguments<'_>) -> &str {
         let mut text = bumpalo::collections::String::new_in(&self.bump);
         self.write(value, &mut text);
         text.into_bump_str()
