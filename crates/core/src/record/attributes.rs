@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::{DecodeError, Field, Level, Object, Record, Value, visible};
+use crate::{DecodeError, Field, Level, Object, Record, Value, json::MEMBERS, visible};
 
 const PREFIX: &str = "magic.";
 const CONTEXT: &str = "magic.context";
@@ -16,6 +16,7 @@ impl Record<'_> {
     /// A field of the context keeps its key, and any other member is `magic.NAME`, such as
     /// `magic.styles`. A field whose key could be taken for something else goes into the object
     /// `magic.context`, and a message that had to be changed is whole in the list `magic.message`.
+    /// Members that MAGIC v1 does not define are in the object `magic.extra`.
     ///
     /// ```
     /// use magic_core::{Level, Record, StyledText, Timestamp};
@@ -47,10 +48,13 @@ impl Record<'_> {
                 }
                 "level" if self.level() == Level::Fatal => value,
                 "message" | "level" | "context" | "schemaVersion" => continue,
-                _ => value,
+                name if MEMBERS.contains(&name) => value,
+                _ => continue,
             };
-            attributes.push(Field::new(format!("{PREFIX}{}", visible(&name)), value));
+            attributes.push(Field::new(format!("{PREFIX}{name}"), value));
         }
+        let extra = Object::from_iter(self.extra().map(Field::as_borrowed));
+        attributes.extend((!extra.is_empty()).then(|| Field::new("magic.extra", extra)));
         (message, attributes.into())
     }
 }
@@ -75,6 +79,7 @@ impl<'a> Record<'a> {
         for (key, value) in attributes.into_iter().map(Field::into_parts) {
             match (key.strip_prefix(PREFIX), value) {
                 (Some("context"), Value::Object(clashing)) => context.extend(clashing),
+(Some("extra"), Value::Object(extra)) => members.extend(extra),
                 (Some("message"), Value::Array(whole)) => {
                     members.extend(whole.into_vec().pop().map(|text| Field::new("message", text)));
                 }

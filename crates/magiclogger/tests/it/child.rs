@@ -5,12 +5,15 @@ use std::{
     path::Path,
     process::{Command, Output},
     thread,
+    time::Duration,
 };
 
 use magiclogger::{Builder, FileTransport, Logger, OwnedRecord, Record};
 use tempfile::TempDir;
 
 const IS_CHILD: &str = "MAGIC_TEST_CHILD";
+/// Longer than any test takes, so that only a hang reaches it.
+pub(crate) const LONG: Duration = Duration::from_secs(60);
 pub(crate) const LOG_FILE: &str = "app.log";
 
 /// A process that runs the calling test again, in an empty folder, as far as [`program`].

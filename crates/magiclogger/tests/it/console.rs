@@ -1,19 +1,27 @@
 //! The console on a real terminal, and on a pipe.
 
-#![allow(unsafe_code, reason = "the standard library cannot open a terminal")]
+#![allow(
+    unsafe_code,
+    reason = "the standard library can neither open a terminal nor redirect a stream"
+)]
 
 use std::{
     fs::{self, File},
     io::{self, Read},
-    os::fd::FromRawFd,
+    os::fd::{AsRawFd, FromRawFd},
     process::Stdio,
     ptr::null_mut,
     time::Duration,
 };
 
-use magiclogger::{ConsoleFormat, ConsoleTransport, Logger, console::Part, info};
+use magiclogger::{
+    ConsoleFormat, ConsoleTransport, Destination, FileTransport, Logger, OwnedRecord,
+    console::Part, info,
+};
 
-use crate::child::{Child, LOG_FILE, markup, program, records, to_file};
+use magic_testing::contract::{self, Fixture};
+
+use crate::child::{Child, LOG_FILE, LONG, markup, program, records, to_file};
 
 /// What the child writes to standard error when that is a terminal.
 fn on_a_terminal(child: &mut Child) -> String {
@@ -100,4 +108,58 @@ fn closed_pipe_is_reported_by_flush_and_spares_the_file() {
         "transport `console` lost 100 records (Broken pipe (os error 32))"
     );
     assert_eq!(child.logged().len(), 100);
+}
+
+#[test]
+fn terminal_and_pipe_are_flushed_though_neither_can_be_synced() {
+    let mut child = program(|| {
+        let as_a_file = FileTransport::builder("/dev/stderr")
+            .durability(magiclogger::Durability::Fsync)
+            .open()
+            .unwrap();
+        let log = Logger::builder()
+            .transport("console", ConsoleTransport::stderr())
+            .transport("file", as_a_file)
+            .build()
+            .unwrap();
+        log.info("m");
+        log.flush(LONG).unwrap();
+    });
+    assert_eq!(records(&child.run(0)).len(), 2);
+    assert!(on_a_terminal(&mut child).contains("INFO"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn console_keeps_the_contract_of_every_transport() {
+    struct Redirected;
+    impl Redirected {
+        fn to(path: &str) -> Destination {
+            let file = File::create(path).unwrap();
+            // SAFETY: Both descriptors are open, and the one that is replaced stays so.
+            assert_eq!(unsafe { libc::dup2(file.as_raw_fd(), 1) }, 1);
+            Destination::new(ConsoleTransport::stdout())
+        }
+    }
+    impl Fixture for Redirected {
+        fn open(&mut self) -> Destination {
+            Self::to(LOG_FILE)
+        }
+        fn open_broken(&mut self) -> Option<Destination> {
+            Some(Self::to("/dev/full"))
+        }
+        fn read_back(&mut self) -> Vec<OwnedRecord> {
+            records(&fs::read_to_string(LOG_FILE).unwrap())
+        }
+    }
+    let mut child = program(|| {
+        io::Write::flush(&mut io::stdout()).unwrap();
+        contract::fields_and_styles_arrive(Redirected);
+        contract::order_is_kept(Redirected);
+        contract::flush_delivers(Redirected);
+        contract::close_delivers(Redirected);
+        contract::overflow_is_counted(Redirected);
+        contract::failure_is_counted(Redirected);
+    });
+    child.run(0);
 }

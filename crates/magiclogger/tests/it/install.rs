@@ -51,7 +51,7 @@ fn log_crate_s_records_come_in_as_text_with_typed_fields() {
     let mut child = program(|| {
         let _guard = to_file().build().unwrap().install().unwrap();
         log::debug!("below the level");
-        log::warn!(target: "hyper", retries = 2, ratio = 0.5, tls = true, peer = "a"; "<red>{}</>", 1);
+        log::warn!(target: "hyper", retries = 2, ratio = 0.5, tls = true, peer = "a", none = None::<u8>, cause:err = std::fmt::Error; "<red>{}</>", 1);
     });
     child.run(0);
     let [record] = &child.logged()[..] else { panic!("expected one record") };
@@ -59,7 +59,7 @@ fn log_crate_s_records_come_in_as_text_with_typed_fields() {
     assert!(
         record
             .to_json()
-            .contains(r#"{"log.target":"hyper","retries":2,"ratio":0.5,"tls":true,"peer":"a"}"#)
+            .contains(r#"{"log.target":"hyper","retries":2,"ratio":0.5,"tls":true,"peer":"a","none":null},"error":{"name":"Error""#)
     );
 }
 

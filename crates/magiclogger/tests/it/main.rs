@@ -3,7 +3,13 @@
 mod child;
 #[cfg(unix)]
 mod console;
+mod environment;
 mod exit;
+#[cfg(target_os = "linux")]
+mod fork;
 mod install;
+mod reentry;
+#[cfg(unix)]
+mod signals;
 #[cfg(target_os = "linux")]
 mod system;

@@ -1,14 +1,10 @@
-//! A disk that fills, and a process that forks.
+//! A disk that fills.
 
-#![allow(unsafe_code, reason = "the standard library can neither limit a file's size nor fork")]
+#![allow(unsafe_code, reason = "the standard library cannot limit a file's size")]
 
-use std::time::Duration;
+use magiclogger::{Record, info};
 
-use magiclogger::{ConsoleTransport, Logger, Record, info};
-
-use crate::child::{LOG_FILE, program, records, to_file};
-
-const LONG: Duration = Duration::from_secs(60);
+use crate::child::{LOG_FILE, LONG, program, to_file};
 
 fn limit_file_size(bytes: libc::rlim_t) {
     let limit = libc::rlimit { rlim_cur: bytes, rlim_max: libc::RLIM_INFINITY };
@@ -47,31 +43,4 @@ fn full_disk_is_counted_to_the_record_and_writing_resumes_on_a_fresh_line() {
         .map(|n| n.to_string())
         .chain(["torn", "200", "Lost 90 records"].map(String::from));
     assert_eq!(Vec::from_iter(file.lines().map(read)), Vec::from_iter(expected));
-}
-
-#[test]
-fn ids_start_afresh_after_a_fork() {
-    let mut child = program(|| {
-        let log =
-            Logger::builder().transport("console", ConsoleTransport::stderr()).build().unwrap();
-        info!(logger: log, "before");
-        // SAFETY: The forked process only logs and leaves, and the parent waits for it.
-        unsafe {
-            let forked = libc::fork();
-            if forked == 0 {
-                info!(logger: log, "child");
-                libc::_exit(0);
-            }
-            libc::waitpid(forked, std::ptr::null_mut(), 0);
-        }
-        info!(logger: log, "parent");
-    });
-    let logged = records(&child.run(0));
-    let serial = |index: usize| {
-        u128::from_str_radix(logged[index].id().split_once('-').unwrap().1, 36).unwrap()
-    };
-    assert!(
-        serial(2).abs_diff(serial(0)) < 3 && serial(1).abs_diff(serial(0)) > 1000,
-        "{logged:?}"
-    );
 }

@@ -10,7 +10,7 @@ use std::{
 };
 
 use magic_core::Plugin;
-use magic_pipeline::{Logger, StyledText, info};
+use magic_pipeline::{Level, Logger, StyledText, TraceContext, info};
 use magic_transport_file::FileTransport;
 
 thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
@@ -39,18 +39,25 @@ struct Idle;
 impl Plugin for Idle {}
 
 #[test]
-fn call_with_every_kind_of_value_and_a_plugin_allocates_nothing() {
+fn call_with_every_kind_of_value_and_a_plugin_and_a_scope_allocates_nothing() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let builder = Logger::builder()
         .plugin("idle", Idle)
         .transport("file", FileTransport::open(file.path()).unwrap());
     let log = builder.build().unwrap().with_context("n", 0).with_context("region", "eu");
+    let log = log
+        .with_tag("api")
+        .with_prefix("[api]")
+        .with_group("db")
+        .with_lazy_context("lazy", || 1)
+        .with_level(Level::Info);
+    let scope = log.scope().with_context("user", "ada").with_trace(TraceContext::root().child());
     let (map, name) = (BTreeMap::from([(1, vec![1.5])]), StyledText::parse("<red>é\n</>"));
     let error = anyhow::Error::new(io::Error::other("refused")).context("cannot connect");
     let allocations_of = |calls: u32| {
         let before = ALLOCATIONS.get();
         for n in 0..calls {
-            info!(logger: log, tags: ["db"], error: &error, n, map, ?map, wide = i128::MIN, %name, "<bold>{n:>4} {}</>", name);
+            scope.run(|| info!(tags: ["db"], to: "file", hidden: { h = 1 }, error: &error, n, map, ?map, wide = i128::MIN, %name, "<bold>{n:>4} {}</>", name));
         }
         ALLOCATIONS.get() - before
     };

@@ -1,6 +1,7 @@
 //! Each hook of a plugin.
 
 use std::{
+    collections::BTreeMap,
     fmt,
     sync::{Mutex, mpsc},
     time::Duration,
@@ -171,4 +172,62 @@ fn tick_can_emit_a_record_of_the_logger_s() {
     drop(log);
     // This ends only when the plugin is dropped, with its thread.
     ticks.iter().for_each(drop);
+}
+
+#[test]
+fn plugin_can_change_the_fields_the_message_and_the_level_that_routes_go_by() {
+    struct Escalate;
+    impl Plugin for Escalate {
+        fn process(&self, record: &mut Record<'_>, _: &mut dyn Downstream) -> Verdict {
+            let attempt = record.own_fields_mut().remove("attempt");
+            record.context_mut().insert("retries", attempt);
+            record.set_message("Again: " + record.message().clone());
+            record.set_level(Level::Error);
+            Verdict::Keep
+        }
+    }
+    let (log, lines, _) = logger_from(Logger::builder().plugin("escalate", Escalate));
+    log.set_transport_level("capture", Level::Error).unwrap();
+    info!(logger: log, attempt = 3, "m");
+    let line = lines.only();
+    assert_eq!(
+        json!([line["level"], line["message"], line["context"]]),
+        json!(["error", "Again: m", {"retries": 3}])
+    );
+}
+
+#[test]
+fn call_site_that_floods_can_be_held_back_alone_and_counted() {
+    /// Admits two records from each line.
+    #[derive(Default)]
+    struct Limit(Mutex<BTreeMap<u32, u32>>);
+    impl Plugin for Limit {
+        fn admit(&self, candidate: &Candidate<'_>) -> Admission {
+            let mut counts = self.0.lock().unwrap();
+            let count = counts.entry(candidate.call_site().unwrap().line()).or_default();
+            *count += 1;
+            if *count > 2 { Admission::RateLimit } else { Admission::Admit }
+        }
+
+        fn drain(&self, downstream: &mut dyn Downstream) {
+            let mut summary = downstream.new_record(Level::Warn);
+            summary.set_message(
+                self.0
+                    .lock()
+                    .unwrap()
+                    .values()
+                    .map(|count| count.saturating_sub(2))
+                    .sum::<u32>()
+                    .to_string(),
+            );
+            downstream.emit(summary);
+        }
+    }
+    let (log, lines, _) = logger_from(Logger::builder().plugin("limit", Limit::default()));
+    let held = (0..100)
+        .filter(|_| try_log!(logger: log, Level::Info, "flood") == Submission::RateLimited)
+        .count();
+    log.info("spared");
+    drop(log);
+    assert_eq!((held, lines.messages().join(" ")), (98, "flood flood spared 98".into()));
 }

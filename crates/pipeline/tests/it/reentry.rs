@@ -13,7 +13,7 @@ use magic_pipeline::{Logger, info};
 use crate::support::{LONG, logger, logger_from};
 
 #[test]
-fn display_that_logs_leaves_both_records_whole() {
+fn display_or_debug_that_logs_leaves_both_records_whole() {
     let (log, lines) = logger();
     let chatty = fmt::from_fn(|f| {
         f.write_str("be")?;
@@ -22,6 +22,8 @@ fn display_that_logs_leaves_both_records_whole() {
     });
     info!(logger: log, "outer {chatty} end");
     assert_eq!(lines.messages(), ["inner", "outer between end"]);
+    info!(logger: log, ?chatty, "outer");
+    assert_eq!(lines.each("/context/chatty"), [serde_json::Value::Null, "between".into()]);
 }
 
 #[test]

@@ -39,6 +39,11 @@ impl Capture {
         line
     }
 
+    /// What each line has at a JSON pointer.
+    pub(crate) fn each(&self, pointer: &str) -> Vec<Value> {
+        self.take().iter().map(|line| line.pointer(pointer).cloned().unwrap_or_default()).collect()
+    }
+
     pub(crate) fn messages(&self) -> Vec<String> {
         self.take().iter().map(|line| line["message"].as_str().unwrap().to_owned()).collect()
     }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use magic_core::{
-    Appearance, Array, Color, ColorDepth, ErrorInfo, Level, OwnedRecord, Record, Style, StyledText,
-    Theme, Timestamp, Trace,
+    Appearance, Array, Color, ColorDepth, ErrorInfo, Hint, Level, OwnedRecord, Record, Style,
+    StyledText, Theme, Timestamp, Trace, Value,
 };
 use magic_transport_console::{Part, Pretty};
 
@@ -146,4 +146,20 @@ fn theme_styles_names_and_tags_and_a_tag_can_pick_another() {
     assert_eq!(markup(&record), "<green>INFO</>  <red>Acme</>\n");
     record.add_tag("ocean");
     assert_eq!(markup(&record), "<green>INFO</>  <blue>[ocean]</> <blue>Acme</>\n");
+}
+
+#[test]
+fn hidden_fields_are_left_out_wherever_they_lie_and_a_stored_call_site_is_shown() {
+    let json = |text| Value::from_json(text).unwrap();
+    let mut record = record(Level::Info, "m");
+    let context =
+        r#"{"id":1,"idle":2,"flat.id":3,"flat.id.x":4,"nest":{"id":5,"n":6},"only":{"id":7}}"#;
+    *record.context_mut() = json(context).as_object().unwrap().clone();
+    record
+        .hints_mut()
+        .extend(["id", "flat.id", "nest.id", "only.id"].map(|path| Hint::Hidden(path.into())));
+    record.metadata_mut().insert("source", json(r#"{"file":"src/main.rs","line":7}"#));
+    let line = show(Pretty::new(), &record, None);
+    assert!(line.ends_with("  idle=2 nest={\"n\":6} source=src/main.rs:7\n"), "{line}");
+    assert!(record.to_json().contains(context));
 }

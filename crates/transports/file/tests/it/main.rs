@@ -1,5 +1,7 @@
 //! The tests of magic-transport-file.
 
+mod contract;
+
 use std::fs;
 
 use magic_core::{BoxError, ByteTransport, Chunk, Formatter, Level, Record, RecordMark, Timestamp};
