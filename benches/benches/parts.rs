@@ -6,10 +6,10 @@ use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use magiclogger::{
-    Level, Logger, Record, StyledText,
+    Level, Logger, NullTransport, Record, StyledText, TraceContext,
     console::Pretty,
-    debug, info,
-    schema::{BoxError, ColorDepth, DefaultTheme, Timestamp, Transport},
+    info,
+    schema::{ColorDepth, DefaultTheme, Timestamp},
     styled,
 };
 
@@ -52,25 +52,22 @@ fn clear(buffer: &mut Vec<u8>) -> &mut Vec<u8> {
     buffer
 }
 
-struct Discard;
-
-impl Transport for Discard {
-    fn send(&self, record: &Record<'_>) -> Result<(), BoxError> {
-        black_box(record);
-        Ok(())
-    }
-}
-
 fn calls(criterion: &mut Criterion) {
-    let log = Logger::builder().transport("discard", Discard).build().expect("the set-up is valid");
+    let log = Logger::builder()
+        .transport("null", NullTransport::new())
+        .build()
+        .expect("the set-up is valid");
     let (user, ms) = black_box(("ada.lovelace", 42));
     let mut group = criterion.benchmark_group("calls");
-    group.bench_function("disabled", |b| {
-        b.iter(|| debug!(logger: black_box(&log), ms, "Done for {user}"))
-    });
     group.bench_function("plain", |b| b.iter(|| info!(logger: log, ms, "Done for {user}")));
     group.bench_function("styled", |b| {
         b.iter(|| info!(logger: log, ms, "<green>Done</> for <cyan>{user}</>"))
+    });
+    group.bench_function("in a scope", |b| {
+        log.scope()
+            .with_context("user", user)
+            .with_trace(TraceContext::root())
+            .run(|| b.iter(|| info!(ms, "Done")))
     });
     group.bench_function("by method", |b| b.iter(|| log.with_field("ms", ms).info("Done")));
     group.bench_function("child logger", |b| b.iter(|| log.with_context("user", user)));

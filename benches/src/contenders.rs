@@ -105,7 +105,7 @@ impl Contender {
 }
 
 fn magic(path: &Path) -> Result<Ready> {
-    let root = Logger::builder().service("api").environment("production");
+    let root = Logger::builder().service("api").environment("production").read_env(false);
     let root = root.transport("file", FileTransport::open(path)?).build()?;
     let logger = root.with_context("request_id", REQUEST_ID).with_context("region", REGION);
     let log = move |number| {

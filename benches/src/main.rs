@@ -6,6 +6,7 @@
 
 mod allocations;
 mod contenders;
+mod disabled;
 mod report;
 mod trial;
 
@@ -28,7 +29,12 @@ fn main() -> Result<ExitCode> {
         Some((first, rest)) if first == "trial" => {
             Trial::parse(rest)?.run_here().map(|()| ExitCode::SUCCESS)
         }
-        Some(_) => bail!("run this without arguments, or as `trial CONTENDER THREADS MEASURE`"),
+        Some((first, [filter])) if first == "disabled" => {
+            disabled::run_here(filter).map(|()| ExitCode::SUCCESS)
+        }
+        Some(_) => bail!(
+            "run this without arguments, as `trial CONTENDER THREADS MEASURE`, or as `disabled FILTER`"
+        ),
     }
 }
 
@@ -46,6 +52,9 @@ fn compare() -> Result<ExitCode> {
     for row in &mut rows {
         row.run(1, Measure::Allocations)?;
     }
+    let disabled =
+        disabled::CASES.iter().map(|(why, filter)| Ok((*why, disabled::run_apart(filter)?)));
+    let disabled = disabled.collect::<Result<Vec<_>>>()?;
     report::print_table(&rows);
-    Ok(if report::check_targets(&rows) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if report::check_targets(&rows, &disabled) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -79,7 +79,7 @@ pub(crate) fn print_table(rows: &[Row]) {
 }
 
 /// Prints each target with its figure, and returns whether all are met.
-pub(crate) fn check_targets(rows: &[Row]) -> bool {
+pub(crate) fn check_targets(rows: &[Row], disabled: &[(&str, Vec<f64>)]) -> bool {
     let ours =
         rows.iter().find(|row| row.contender == Contender::Magic).expect("MagicLogger has a row");
     let mut targets = Vec::new();
@@ -93,6 +93,13 @@ pub(crate) fn check_targets(rows: &[Row]) -> bool {
             "{ratio:.2} times the fastest peer ({peer}) on {threads} thread(s); at least {MIN_RATIO}"
         );
         targets.push((ratio >= MIN_RATIO, text));
+    }
+    for (why, nanos) in disabled {
+        let (theirs, installed, given) = (nanos[0], nanos[1], nanos[2]);
+        let text = format!(
+            "a call that {why} disables takes {installed:.2} ns, and {given:.2} ns with `logger:`; at most tracing's {theirs:.2} ns"
+        );
+        targets.push((installed.max(given) <= theirs, text));
     }
     let allocations = ours.median(1, Measure::Allocations, 0);
     targets.push((allocations == 0.0, format!("{allocations} allocations a record; none")));

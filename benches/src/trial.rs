@@ -65,12 +65,7 @@ impl Trial {
             &threads.to_string(),
             &format!("{measure:?}"),
         ]);
-        let output = command.stderr(Stdio::inherit()).output()?;
-        ensure!(output.status.success(), "{self:?} failed");
-        String::from_utf8(output.stdout)?
-            .split_whitespace()
-            .map(|figure| Ok(figure.parse()?))
-            .collect()
+        figures_from(command)
     }
 
     /// Prints the figures, if the file holds every record.
@@ -113,6 +108,13 @@ impl Trial {
         figures.iter().for_each(|figure| println!("{figure}"));
         Ok(())
     }
+}
+
+/// Runs a trial's process, and reads what it prints.
+pub(crate) fn figures_from(mut command: Command) -> Result<Vec<f64>> {
+    let output = command.stderr(Stdio::inherit()).output()?;
+    ensure!(output.status.success(), "{command:?} failed");
+    String::from_utf8(output.stdout)?.split_whitespace().map(|figure| Ok(figure.parse()?)).collect()
 }
 
 /// Fills and removes a file larger than any logger's. A virtual machine hands idle memory back to its

@@ -113,7 +113,8 @@ pub trait Downstream {
     /// A new record with an id, the present time, and the logger's service and metadata.
     fn new_record(&self, level: Level) -> OwnedRecord;
 
-    /// Sends a record on. It is not checked against the level, or admitted again.
+    /// Sends a record on. It is not checked against the level, or admitted again. One that a child logger
+    /// made goes through that child's plugins and routes, whenever it is emitted.
     fn emit(&mut self, record: Record<'_>);
 }
 

@@ -91,10 +91,10 @@ impl Account {
         }
     }
 
-    /// Counts a record that never reached the transport or its queue.
+    /// Counts records that never reached the transport or its queue.
     pub(crate) fn refuse(&mut self, loss: &Loss) {
-        self.accept(1);
-        self.settle(1, std::slice::from_ref(loss));
+        self.accept(loss.count);
+        self.settle(loss.count, std::slice::from_ref(loss));
     }
 
     pub(crate) fn owe_gap(&mut self, loss: &Loss) {

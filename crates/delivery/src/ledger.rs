@@ -52,6 +52,8 @@ pub enum DropReason {
     Rejected,
     /// The formatter failed or panicked.
     FormatFailed,
+    /// A plugin panicked over it, so it was withheld.
+    PluginFailed,
     /// It came after the transport was closed.
     Closed,
 }
@@ -67,6 +69,7 @@ impl fmt::Display for DropReason {
             Self::SendFailed => "send_failed",
             Self::Rejected => "rejected",
             Self::FormatFailed => "format_failed",
+            Self::PluginFailed => "plugin_failed",
             Self::Closed => "closed",
         })
     }

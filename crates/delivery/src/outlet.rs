@@ -2,11 +2,12 @@
 
 use std::{any::Any, fmt, io, sync::Arc};
 
-use magic_core::Record;
+use magic_core::Timestamp;
 
 use crate::{
     Destination, DropReason, Stats,
     account::Loss,
+    destination::Shape,
     diagnostics::Failed,
     fork::PerProcess,
     host::Host,
@@ -22,6 +23,7 @@ pub struct Outlet(Arc<Inner>);
 struct Inner {
     lanes: PerProcess<Arc<dyn Lane>>,
     takes_canonical_line: bool,
+    is_direct: bool,
     name: String,
     driver_modules: Vec<String>,
     host: Arc<Host>,
@@ -34,10 +36,12 @@ impl Outlet {
         host: &Arc<Host>,
     ) -> io::Result<Self> {
         let driver_modules = std::mem::take(&mut destination.driver_modules);
+        let is_direct = matches!(destination.shape, Shape::Direct(_));
         let lane = lane::start(name, destination, host)?;
         Ok(Self(Arc::new(Inner {
             takes_canonical_line: lane.takes_canonical_line(),
             lanes: PerProcess::new(lane),
+            is_direct,
             name: name.to_owned(),
             driver_modules,
             host: Arc::clone(host),
@@ -73,11 +77,22 @@ impl Outlet {
         result
     }
 
-    /// Counts a record for which something ahead of this transport had no room.
-    pub fn count_overflow(&self, record: &Record<'_>, cause: &'static str) {
-        let loss = Loss::of_one(DropReason::QueueFull, cause, record.timestamp());
+    /// Counts and reports records that were lost on their way to it, with the times of the first and the last.
+    pub fn count_lost(
+        &self,
+        reason: DropReason,
+        cause: &'static str,
+        count: u64,
+        times: (Timestamp, Timestamp),
+    ) {
+        let loss = Loss { count, last: times.1, ..Loss::of_one(reason, cause, times.0) };
         self.lane().refuse(&loss);
-        self.0.host.report_loss(self.name(), &loss, Failed::Record(record));
+        self.0.host.report_loss(self.name(), &loss, Failed::None);
+    }
+
+    /// Whether it gets whole records on the caller's thread.
+    pub fn is_direct(&self) -> bool {
+        self.0.is_direct
     }
 
     #[inline]
@@ -88,6 +103,12 @@ impl Outlet {
     #[inline]
     pub(crate) fn lane(&self) -> &dyn Lane {
         &**self.0.lanes.get(|parent_s| parent_s.after_fork())
+    }
+}
+
+impl PartialEq for Outlet {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 }
 

@@ -131,7 +131,10 @@ fn bind_names(
 fn bind_field(field: &Field, private: &TokenStream, bindings: &mut Bindings) -> Ident {
     match &field.value {
         Expr::Closure(closure) if closure.inputs.is_empty() && field.sigil == Sigil::Serialize => {
-            bindings.bind(&quote_spanned!(closure.span()=> #private::Lazy(#closure)))
+            // Clippy would have the caller write `f` for `|| f()`, which is no lazy value.
+            let allow =
+                quote!(#[allow(clippy::redundant_closure, reason = "it marks a lazy value")]);
+            bindings.bind(&quote_spanned!(closure.span()=> #private::Lazy(#allow #closure)))
         }
         value => bindings.bind(value),
     }

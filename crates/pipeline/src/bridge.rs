@@ -32,6 +32,11 @@ pub trait Event {
     }
 }
 
+/// The logger in scope, unless this thread is working for it. A record that it forwards is for another.
+pub fn scoped_logger() -> Option<Logger> {
+    crate::scope::scoped_logger().filter(|logger| logger.family().delivery.enter().is_some())
+}
+
 /// Whether `logger` would make a record of `level` from `target`, on this thread.
 pub fn wants(logger: &Logger, target: &str, level: Level) -> bool {
     logger.wants(target, level) && logger.family().delivery.enter().is_some()

@@ -183,7 +183,7 @@ impl Builder {
     }
 
     /// Stores the context of loggers and scopes as one object under `key` of the record's `context`.
-    /// Plugins see a record before any nesting or flattening, and routes after.
+    /// Plugins and routes see a record before any nesting or flattening.
     #[doc(alias("context_field_name", "fields_key"))]
     pub fn nest_context(mut self, key: impl Into<String>) -> Self {
         self.settings.shape.context_key = Some(key.into());
@@ -255,8 +255,8 @@ impl Builder {
         Self { clock: Some(Arc::new(clock)), ..self }
     }
 
-    /// Hears of each flush, loss and other fault, on the thread where it happens. What the handler logs
-    /// to this logger is ignored.
+    /// Hears of each loss and other fault, and of each flush and close that the program asks for, on the
+    /// thread where it happens. What the handler logs to this logger is ignored.
     #[doc(alias("on_error", "set_error_handler", "on_transport_panic"))]
     pub fn diagnostics(self, handler: impl Fn(&Diagnostic<'_>) + Send + Sync + 'static) -> Self {
         Self { diagnostics: Diagnostics::new(handler), ..self }
@@ -289,7 +289,8 @@ impl Builder {
         self
     }
 
-    /// Ends the process with `code` once a fatal record is flushed. A panic does not count as one.
+    /// Ends the process with `code` once a fatal record is flushed, or at once if its level is off. A
+    /// panic does not count as one, nor does a [raw](Logger::raw) record.
     pub fn exit_on_fatal(mut self, code: i32) -> Self {
         self.settings.fatal_exit_code = Some(code);
         self

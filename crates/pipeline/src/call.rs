@@ -5,7 +5,7 @@ use std::cell::Cell;
 use bumpalo::collections::Vec;
 use magic_core::{CallSite, Constants, Level, Object, Record, RecordId, Styled};
 use magic_delivery::{
-    DiagnosticKind, FlushError, Submission,
+    DiagnosticKind, Submission,
     support::{contain, next_id},
 };
 
@@ -53,7 +53,7 @@ pub struct Options<'a> {
 }
 
 /// Where the result of a critical record goes.
-type Receipt = Cell<Option<Result<(), FlushError>>>;
+type Receipt = Cell<Option<Result<(), CriticalError>>>;
 
 /// Logs a call whose level is enabled.
 pub fn submit(logger: &Logger, call: &Call<'_>) -> Submission {
@@ -69,9 +69,10 @@ pub fn submit(logger: &Logger, call: &Call<'_>) -> Submission {
 /// Fails unless every transport that it is routed to, and one at least, has it.
 pub fn submit_critical(logger: Option<&Logger>, call: &Call<'_>) -> Result<(), CriticalError> {
     let (logger, receipt) = (logger.ok_or(CriticalError::Withheld)?, Receipt::default());
+    logger.family().write_out_within(logger.family().settings.flush_timeout);
     call.submit_without_exit(logger, Some(&receipt));
     call.exit_if_fatal(logger);
-    receipt.take().ok_or(CriticalError::Withheld)?.map_err(CriticalError::Undelivered)
+    receipt.take().unwrap_or(Err(CriticalError::Withheld))
 }
 
 /// Coerces the `logger:` option, which may be a reference or a smart pointer.
@@ -100,6 +101,7 @@ impl Call<'_> {
                 );
                 Submission::Filtered
             });
+        family.do_chores();
         if self.level == Level::Fatal {
             family.save_last_words();
         }
@@ -160,7 +162,7 @@ impl Call<'_> {
         let ambient = if is_bare { Some(&[][..]) } else { surroundings.ambient_fields() };
         let Some(ambient) = ambient else { return Submission::Filtered };
         let mut fields = self.fields.capture(arena);
-        let mut holes = has_plugins.then(|| Vec::new_in(&arena.bump));
+        let mut holes = config.notes_holes.then(|| Vec::new_in(&arena.bump));
         let around =
             Around { prefix: traits.prefix.as_ref(), ambient, context: constants.context() };
         let message = self.message.render(fields, &around, arena, text, holes.as_mut());
@@ -179,17 +181,20 @@ impl Call<'_> {
         family.report_fault(arena);
 
         let Some(_entered) = family.delivery.enter() else { return Submission::Filtered };
+        if has_plugins {
+            dispatch.sign(&mut record);
+        }
         if !is_written {
             dispatch.show_below_level(&record);
             return Submission::Filtered;
         }
-        if !dispatch.process(0, &mut record, line) {
+        if has_plugins && !dispatch.process(0, &mut record, line) {
             return Submission::Filtered;
         }
         match receipt {
             None => dispatch.send(&mut record, line),
             Some(receipt) => {
-                receipt.set(dispatch.deliver_and_wait(&mut record));
+                receipt.set(Some(dispatch.deliver_and_wait(&mut record)));
                 Submission::Accepted
             }
         }

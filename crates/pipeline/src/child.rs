@@ -179,8 +179,11 @@ impl Logger {
     }
 
     pub(crate) fn child_by(&self, edit: Edit<'_>) -> Self {
-        let context = self.0.traits.context.edited(edit, self.dispatch(&self.branch().config()));
-        self.child_with(|traits| traits.context = Arc::new(context))
+        self.child_with(|traits| {
+            traits.hints.retain(|hint| !matches!(hint, Hint::Hidden(key) if edit.ends(key)));
+            traits.context =
+                Arc::new(traits.context.edited(edit, self.dispatch(&self.branch().config())));
+        })
     }
 
     fn child_with(&self, change: impl FnOnce(&mut Traits)) -> Self {

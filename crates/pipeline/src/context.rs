@@ -46,6 +46,18 @@ pub(crate) enum Edit<'a> {
     Name(String),
 }
 
+impl Edit<'_> {
+    /// Whether it replaces or removes the field `key`.
+    pub(crate) fn ends(&self, key: &str) -> bool {
+        match self {
+            Self::Add(fields) => fields.get(key).is_some(),
+            Self::AddLazy(new, _) => new == key,
+            Self::Keep(keeps) => !keeps(key),
+            Self::Name(_) => false,
+        }
+    }
+}
+
 impl Context {
     pub(crate) fn empty(dispatch: Dispatch<'_>) -> Self {
         let given = Given::default();

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use magic_core::{
     Admission, Candidate, Downstream, Hint, Level, Object, OwnedRecord, Plugin, Record, Verdict,
 };
-use magic_delivery::{DiagnosticKind, FlushError, Outlet, Submission, support::contain};
+use magic_delivery::{DiagnosticKind, DropReason, Outlet, Submission, support::contain};
 
 use crate::{
+    CriticalError,
     config::{Branch, Config, Way},
     family::Family,
+    plugin_panic::contain_plugin,
     stop::Stop,
 };
 
@@ -32,11 +34,25 @@ impl Dispatch<'_> {
         if self.config.stops.iter().all(attach) { context } else { Object::new() }
     }
 
-    pub(crate) fn admit(self, candidate: &Candidate<'_>) -> Admission {
-        let answers =
-            self.config.stops.iter().map(|stop| self.guard(stop, |plugin| plugin.admit(candidate)));
-        let mut answers = answers.map(|answer| answer.unwrap_or(Admission::Filter));
-        answers.find(|answer| *answer != Admission::Admit).unwrap_or(Admission::Admit)
+    pub(crate) fn admit(self, outline: &Record<'_>, candidate: &Candidate<'_>) -> Admission {
+        for stop in &self.config.stops {
+            match self.guard(stop, |plugin| plugin.admit(candidate)) {
+                Some(Admission::Admit) => {}
+                Some(refusal) => return refusal,
+                None => {
+                    self.count_withheld(outline);
+                    return Admission::Filter;
+                }
+            }
+        }
+        Admission::Admit
+    }
+
+    /// Notes on a child's record whose it is, in case a plugin keeps it and emits it later.
+    pub(crate) fn sign(self, record: &mut Record<'_>) {
+        if let Some(branch) = self.branch.filter(|branch| !Arc::ptr_eq(branch, &self.family.root)) {
+            record.set_sender(Some(branch.clone()));
+        }
     }
 
     /// Whether a record might reach a transport, or be missed, judged by its level, tags and hints.
@@ -47,7 +63,7 @@ impl Dispatch<'_> {
     }
 
     pub(crate) fn show_below_level(self, record: &Record<'_>) {
-        for stop in &self.config.stops {
+        for stop in self.config.stops.iter().filter(|_| !self.config.levels.is_off()) {
             if stop.lowest_level.is_some_and(|lowest| lowest <= record.level()) {
                 self.guard(stop, |plugin| plugin.below_level(record));
             }
@@ -55,15 +71,18 @@ impl Dispatch<'_> {
     }
 
     /// Takes a record through the plugins from `first` on, and returns whether it is kept.
-    #[inline]
     pub(crate) fn process(self, first: usize, record: &mut Record<'_>, line: &mut Vec<u8>) -> bool {
-        for (index, stop) in self.config.stops.iter().enumerate().skip(first) {
-            let mut rest = Rest { dispatch: self, first: index + 1, line };
-            if self.guard(stop, |plugin| plugin.process(record, &mut rest)) != Some(Verdict::Keep) {
+        for stop in self.config.stops.iter().skip(first) {
+            let mut rest = Rest { dispatch: self, emitter: stop, line };
+            let verdict = self.guard(stop, |plugin| plugin.process(record, &mut rest));
+            if verdict.is_none() {
+                self.count_withheld(record);
+            }
+            if verdict != Some(Verdict::Keep) {
                 return false;
             }
         }
-        self.family.settings.shape.apply(record);
+        record.set_sender(None);
         true
     }
 
@@ -82,39 +101,55 @@ impl Dispatch<'_> {
     /// plugin's pattern.
     #[inline(always)]
     pub(crate) fn deliver(self, record: &mut Record<'_>, line: &mut Vec<u8>) -> Submission {
-        let Self { family, config, .. } = self;
+        let Self { family: Family { delivery, settings, .. }, config, .. } = self;
+        if settings.shape.is_active() {
+            let outlets = self.route_and_shape(record);
+            return delivery
+                .deliver(record, settings.max_record_bytes, line, &outlets, |_, _| true);
+        }
         let goes_everywhere =
             !config.is_routed && config.stops.is_empty() && record.hints().is_empty();
         if !goes_everywhere {
             self.report_unknown_transports(record);
         }
         let allows = |record: &Record<'_>, way: &Way| goes_everywhere || self.routes(record, way);
-        family.delivery.deliver(
+        delivery.deliver(record, settings.max_record_bytes, line, &config.ways, allows)
+    }
+
+    /// Delivers a processed record, and waits for it.
+    pub(crate) fn deliver_and_wait(self, record: &mut Record<'_>) -> Result<(), CriticalError> {
+        let Family { settings, delivery, .. } = self.family;
+        let unknown = self.unknown_transports(record).next().map(str::to_owned);
+        let outlets = self.route_and_shape(record);
+        let delivered = delivery.deliver_and_wait(
             record,
-            family.settings.max_record_bytes,
-            line,
-            &config.ways,
-            allows,
-        )
+            settings.max_record_bytes,
+            &outlets,
+            settings.flush_timeout,
+        );
+        match (delivered, unknown) {
+            (Err(error), _) => Err(CriticalError::Undelivered(error)),
+            (_, Some(name)) => Err(CriticalError::UnknownTransport { name }),
+            _ if outlets.is_empty() => Err(CriticalError::Withheld),
+            _ => Ok(()),
+        }
     }
 
-    /// Delivers a record after all that is held, and waits for it. Gives nothing if it goes nowhere.
-    pub(crate) fn deliver_and_wait(
-        self,
-        record: &mut Record<'_>,
-    ) -> Option<Result<(), FlushError>> {
-        let Family { settings, delivery, holding, .. } = self.family;
-        holding.write_out_entered(self.family);
+    /// Routes go first, so that they find a key where the plugins did.
+    #[inline(never)]
+    fn route_and_shape(self, record: &mut Record<'_>) -> Vec<Outlet> {
         self.report_unknown_transports(record);
-        let outlets = self.outlets_for(record);
-        let (max_bytes, timeout) = (settings.max_record_bytes, settings.flush_timeout);
-        (!outlets.is_empty())
-            .then(|| delivery.deliver_and_wait(record, max_bytes, &outlets, timeout))
+        let ways = self.config.ways.iter().filter(|way| self.routes(record, way));
+        let outlets = ways.map(|way| way.item.value.clone()).collect();
+        self.family.settings.shape.apply(record);
+        outlets
     }
 
-    pub(crate) fn outlets_for(self, record: &Record<'_>) -> Vec<Outlet> {
-        let ways = self.config.ways.iter().filter(|way| self.routes(record, way));
-        ways.map(|way| way.item.value.clone()).collect()
+    /// Counts a record that a plugin panicked over against the transports that it was meant for.
+    #[cold]
+    fn count_withheld(self, record: &Record<'_>) {
+        let ways = self.config.ways.iter().filter(|way| self.routes_outline(record, way));
+        ways.for_each(|way| count_withheld_from(way, record));
     }
 
     /// Has a plugin give up what it holds back, the first time. The thread has not entered the logger.
@@ -129,13 +164,13 @@ impl Dispatch<'_> {
     /// Calls a hook in which a plugin may emit records. The thread has not entered the logger.
     pub(crate) fn prompt(self, stop: &Stop, hook: impl FnOnce(&dyn Plugin, &mut dyn Downstream)) {
         let Some(_entered) = self.family.delivery.enter() else { return };
-        let first = self.config.stops.partition_point(|other| other.place <= stop.place);
         self.guard(stop, |plugin| {
-            hook(plugin, &mut Rest { dispatch: self, first, line: &mut Vec::new() })
+            hook(plugin, &mut Rest { dispatch: self, emitter: stop, line: &mut Vec::new() })
         });
     }
 
-    fn routes_outline(self, record: &Record<'_>, way: &Way) -> bool {
+    /// Whether a record's level, tags and hints let it go this way.
+    pub(crate) fn routes_outline(self, record: &Record<'_>, way: &Way) -> bool {
         let name = &*way.item.name;
         let is_named = addressees(record).map(|to| to == name).reduce(|any, this| any || this);
         way.item.is_enabled
@@ -155,8 +190,12 @@ impl Dispatch<'_> {
                 false
             })
         };
-        let is_allowed =
-            |stop: &Arc<Stop>| self.guard(stop, |plugin| plugin.allows(record, name)) == Some(true);
+        let is_allowed = |stop: &Arc<Stop>| {
+            self.guard(stop, |plugin| plugin.allows(record, name)).unwrap_or_else(|| {
+                count_withheld_from(way, record);
+                false
+            })
+        };
         self.routes_outline(record, way)
             && self.config.stops.iter().all(is_allowed)
             && way.route.as_ref().is_none_or(is_taken)
@@ -185,7 +224,7 @@ impl Dispatch<'_> {
                 format_args!("plugin `{}` {panic}; what it was given is withheld", stop.name);
             self.family.delivery.report(DiagnosticKind::Plugin, message, None);
         };
-        contain(|| hook(&*stop.plugin)).inspect_err(report).ok()
+        contain_plugin(|| hook(&*stop.plugin)).inspect_err(report).ok()
     }
 }
 
@@ -196,10 +235,15 @@ fn addressees<'r>(record: &'r Record<'_>) -> impl Iterator<Item = &'r str> {
         .filter_map(|hint| if let Hint::To(name) = hint { Some(&**name) } else { None })
 }
 
-/// The plugins from `first` on, and then delivery.
+fn count_withheld_from(way: &Way, record: &Record<'_>) {
+    let time = record.timestamp();
+    way.item.value.count_lost(DropReason::PluginFailed, "a plugin panicked", 1, (time, time));
+}
+
+/// The plugins after one, and then delivery.
 struct Rest<'a> {
     dispatch: Dispatch<'a>,
-    first: usize,
+    emitter: &'a Stop,
     line: &'a mut Vec<u8>,
 }
 
@@ -208,9 +252,26 @@ impl Downstream for Rest<'_> {
         self.dispatch.family.delivery.new_record(level)
     }
 
+    /// A record goes the way of the logger that made it, whichever call it is emitted in. One that is
+    /// not signed is the first logger's, unless the plugin is not.
     fn emit(&mut self, mut record: Record<'_>) {
-        if self.dispatch.process(self.first, &mut record, self.line) {
-            self.dispatch.send(&mut record, self.line);
+        let family = self.dispatch.family;
+        let sender =
+            record.sender().and_then(|sender| Arc::clone(sender).downcast::<Branch>().ok());
+        let is_root_s = || family.root.config().stops.iter().any(|stop| stop.id == self.emitter.id);
+        let branch = sender
+            .filter(|branch| branch.is_of(family))
+            .or_else(|| is_root_s().then(|| Arc::clone(&family.root)));
+        let config = branch.as_ref().map(|branch| branch.config());
+        let dispatch = config.as_ref().map_or(self.dispatch, |config| Dispatch {
+            family,
+            config,
+            branch: branch.as_ref(),
+        });
+        let first =
+            dispatch.config.stops.partition_point(|other| other.place <= self.emitter.place);
+        if dispatch.process(first, &mut record, self.line) {
+            dispatch.send(&mut record, self.line);
         }
     }
 }

@@ -2,46 +2,97 @@
 
 use std::{
     collections::BTreeMap,
-    ptr,
-    sync::{Arc, Mutex, Weak},
+    mem, ptr,
+    sync::{
+        Arc, Mutex, Weak,
+        atomic::{AtomicBool, AtomicUsize, Ordering},
+    },
+    time::{Duration, Instant},
 };
 
 use magic_delivery::{
     Delivery, DiagnosticKind, FlushError, Outlet,
-    support::{ExitHook, at_exit, exclusive, lock},
+    support::{ExitHook, at_exit, exclusive, lock, run_apart},
 };
 
 use crate::{
     capture::Arena, config::Branch, dispatch::Dispatch, hold::Holding, settings::Settings,
 };
 
+/// Its mutexes are only locked under the exclusive lock.
 pub(crate) struct Family {
     pub(crate) settings: Settings,
     pub(crate) delivery: Delivery,
     pub(crate) root: Arc<Branch>,
     pub(crate) holding: Holding,
-    /// The children's branches, by address. It is only locked under the exclusive lock.
+    /// There may be work that could not be done from inside the logger.
+    has_chores: AtomicBool,
+    /// How many loggers there are. A ticker keeps the family alive, but must not put off its close.
+    loggers: AtomicUsize,
+    /// The children's branches, by address.
     branches: Mutex<BTreeMap<usize, Weak<Branch>>>,
+    remains: Mutex<Vec<Remains>>,
+    this: Weak<Self>,
+}
+
+/// What was added to a child that is gone, and has yet to be drained or closed.
+pub(crate) enum Remains {
+    Plugins(Arc<Branch>),
+    Transports(Vec<Outlet>),
 }
 
 impl Family {
     pub(crate) fn new(settings: Settings, delivery: Delivery) -> Arc<Self> {
-        let family = Arc::new_cyclic(|family| {
-            let root = Arc::new(Branch::new(family.clone(), Vec::new()));
-            Self { settings, delivery, root, holding: Holding::new(), branches: Mutex::default() }
+        let family = Arc::new_cyclic(|this| {
+            let (root, holding) = (Arc::new(Branch::new(this.clone(), Vec::new())), Holding::new());
+            let (has_chores, loggers, branches, remains) = Default::default();
+            Self {
+                settings,
+                delivery,
+                root,
+                holding,
+                has_chores,
+                loggers,
+                branches,
+                remains,
+                this: this.clone(),
+            }
         });
         at_exit(Arc::<Self>::downgrade(&family));
         family
     }
 
+    pub(crate) fn add_logger(&self) {
+        self.loggers.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Closes everything after the last.
+    pub(crate) fn remove_logger(&self) {
+        if self.loggers.fetch_sub(1, Ordering::AcqRel) == 1 {
+            self.wind_up(|outlets, timeout| self.delivery.close(outlets, &[], timeout));
+        }
+    }
+
+    /// Call it under the exclusive lock.
     pub(crate) fn adopt(&self, branch: Branch) -> Arc<Branch> {
         let branch = Arc::new(branch);
         lock(&self.branches).insert(Arc::as_ptr(&branch).addr(), Arc::downgrade(&branch));
         branch
     }
 
+    /// Call it under the exclusive lock.
     pub(crate) fn forget(&self, branch: &Branch) {
         lock(&self.branches).remove(&ptr::from_ref(branch).addr());
+    }
+
+    /// Call it under the exclusive lock, and then do the chores.
+    pub(crate) fn leave(&self, remains: Remains) {
+        lock(&self.remains).push(remains);
+        self.note_chores();
+    }
+
+    pub(crate) fn has_loggers(&self) -> bool {
+        self.loggers.load(Ordering::Acquire) > 0
     }
 
     /// The children's branches. Call it under the exclusive lock, and drop them outside.
@@ -66,39 +117,92 @@ impl Family {
         branches.into_iter().flat_map(own).collect()
     }
 
-    /// Has the plugins that were added to `branch` give up what they hold back.
-    pub(crate) fn drain(&self, branch: &Branch, keep: Option<&Arc<Branch>>) {
-        let mut stops = {
+    /// Has the plugins that were added to these branches give up what they hold back, in their order.
+    pub(crate) fn drain(&self, branches: &[Arc<Branch>]) {
+        let mut stops = Vec::new();
+        for branch in branches {
             let _exclusive = exclusive();
-            Vec::from_iter(lock(&branch.layer).plugins.own())
-        };
-        stops.sort_by_key(|stop| stop.place);
-        let dispatch = Dispatch { family: self, config: &branch.config(), branch: keep };
-        stops.iter().for_each(|stop| dispatch.drain(stop));
+            stops.extend(lock(&branch.layer).plugins.own().map(|stop| (stop, branch)));
+        }
+        stops.sort_by_key(|(stop, _)| stop.place);
+        for (stop, branch) in stops {
+            Dispatch { family: self, config: &branch.config(), branch: Some(branch) }.drain(&stop);
+        }
     }
 
-    /// Ends what was added to a child that is gone.
-    pub(crate) fn close_branch(&self, branch: &Branch) {
-        self.drain(branch, None);
-        // Nothing else can reach the branch now.
-        let outlets = Vec::from_iter(lock(&branch.layer).transports.own());
-        self.report_shortfall(self.delivery.close(&outlets, &[], self.settings.flush_timeout));
+    pub(crate) fn note_chores(&self) {
+        self.has_chores.store(true, Ordering::SeqCst);
     }
 
-    /// Sends on all that plugins and a pause hold back, and returns every transport.
-    fn wind_up(&self) -> Vec<Outlet> {
+    #[inline]
+    pub(crate) fn do_chores(&self) {
+        if self.has_chores.load(Ordering::Relaxed) {
+            self.catch_up();
+        }
+    }
+
+    #[cold]
+    fn catch_up(&self) {
+        while self.delivery.enter().is_some() && self.has_chores.swap(false, Ordering::SeqCst) {
+            if !self.holding.is_stopped() {
+                self.holding.write_out(self, Duration::ZERO);
+            }
+            let all = {
+                let _exclusive = exclusive();
+                mem::take(&mut *lock(&self.remains))
+            };
+            for remains in all {
+                match remains {
+                    Remains::Plugins(branch) => self.drain(&[branch]),
+                    Remains::Transports(outlets) => self.report_shortfall(self.delivery.close(
+                        &outlets,
+                        &[],
+                        self.settings.flush_timeout,
+                    )),
+                }
+            }
+        }
+    }
+
+    /// Sends on the records of a pause, if that is over.
+    pub(crate) fn go_on(&self) {
+        if !self.holding.is_stopped() {
+            self.holding.write_out(self, self.settings.flush_timeout);
+            self.do_chores();
+        }
+    }
+
+    /// Writes out the records of a pause, over or not, and returns what is left of `timeout`.
+    pub(crate) fn write_out_within(&self, timeout: Duration) -> Duration {
+        let start = Instant::now();
+        if self.holding.count() > 0
+            && self.delivery.enter().is_some()
+            && let Some(family) = self.this.upgrade()
+        {
+            // A full queue may keep a thread for longer than the caller has.
+            run_apart(timeout, move || family.holding.write_out(&family, timeout));
+        }
+        if self.holding.count() == 0 {
+            self.do_chores();
+        }
+        timeout.saturating_sub(start.elapsed())
+    }
+
+    /// Sends on all that plugins and a pause hold back, and has `close` end every transport.
+    fn wind_up(&self, close: impl FnOnce(&[Outlet], Duration) -> Result<(), FlushError>) {
         let branches = self.all_branches();
-        branches.iter().for_each(|branch| self.drain(branch, Some(branch)));
-        self.holding.end(self);
-        Self::outlets_of(&branches)
+        self.drain(&branches);
+        self.holding.end();
+        let timeout = self.write_out_within(self.settings.flush_timeout);
+        let closed = close(&Self::outlets_of(&branches), timeout);
+        self.report_shortfall(FlushError::beside_paused(closed, self.holding.count()));
     }
 
     /// Writes what is held and queued, for a process that may be about to end. Any loss is left for
     /// the next flush to report.
     pub(crate) fn save_last_words(&self) {
-        let branches = self.all_branches();
-        self.holding.write_out(self);
-        self.delivery.settle(&Self::outlets_of(&branches), self.settings.flush_timeout);
+        let timeout = self.write_out_within(self.settings.flush_timeout);
+        self.delivery.settle(&Self::outlets_of(&self.all_branches()), timeout);
     }
 
     /// Passes on the result of a flush that has no caller to return it to.
@@ -123,14 +227,6 @@ impl Family {
 
 impl ExitHook for Family {
     fn on_exit(&self) {
-        let closed = self.delivery.close_queues(&self.wind_up(), self.settings.flush_timeout);
-        self.report_shortfall(FlushError::beside_paused(closed, self.holding.count()));
-    }
-}
-
-impl Drop for Family {
-    fn drop(&mut self) {
-        let closed = self.delivery.close(&self.wind_up(), &[], self.settings.flush_timeout);
-        self.report_shortfall(FlushError::beside_paused(closed, self.holding.count()));
+        self.wind_up(|outlets, timeout| self.delivery.close_queues(outlets, timeout));
     }
 }

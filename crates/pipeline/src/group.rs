@@ -12,7 +12,7 @@ use magic_core::{Hint, Level, Record};
 #[must_use]
 pub struct Group {
     /// Without a list, all of them.
-    pub(crate) transports: Option<Vec<String>>,
+    transports: Option<Vec<String>>,
     level: Level,
     is_enabled: bool,
 }
@@ -44,6 +44,21 @@ impl Group {
     /// Whether it sends anything.
     pub fn enabled(self, is_enabled: bool) -> Self {
         Self { is_enabled, ..self }
+    }
+
+    /// The transports that it sends to, unless that is all of them.
+    pub fn transports(&self) -> Option<&[String]> {
+        self.transports.as_deref()
+    }
+
+    /// The level from which it sends.
+    pub fn lowest_level(&self) -> Level {
+        self.level
+    }
+
+    /// Whether it is switched on.
+    pub fn is_enabled(&self) -> bool {
+        self.is_enabled
     }
 
     pub(crate) fn names(&self, transport: &str) -> bool {

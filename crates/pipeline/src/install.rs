@@ -13,7 +13,9 @@ use magic_delivery::{
     support::{is_contained, run_apart, watch_signals},
 };
 
-use crate::{Logger, Scope, SetupError, bridge::are_related, scope::scoped_logger, wiring};
+use crate::{
+    Logger, Scope, SetupError, bridge::are_related, plugin_panic, scope::scoped_logger, wiring,
+};
 
 static GLOBAL: OnceLock<Logger> = OnceLock::new();
 
@@ -58,8 +60,10 @@ impl Logger {
         if !thread::panicking() {
             let (logger, earlier) = (self.clone(), panic::take_hook());
             panic::set_hook(Box::new(move |info| {
-                log_panic(&logger, info);
-                earlier(info);
+                if !plugin_panic::claim(info.location()) {
+                    log_panic(&logger, info);
+                    earlier(info);
+                }
             }));
         }
         Ok(Guard(self.clone()))
@@ -67,7 +71,7 @@ impl Logger {
 }
 
 fn log_panic(installed: &Logger, info: &PanicHookInfo<'_>) {
-    // The panic of a value, a transport or a plugin is about to be caught, and reported as that.
+    // The panic of a value or a transport is about to be caught, and reported as that.
     if cfg!(panic = "unwind") && is_contained() {
         return;
     }
@@ -134,7 +138,7 @@ impl Guard {
 impl Drop for Guard {
     fn drop(&mut self) {
         let family = self.0.family();
-        family.holding.write_out(family);
-        family.report_shortfall(self.0.flush_quietly(family.settings.flush_timeout));
+        let timeout = family.write_out_within(family.settings.flush_timeout);
+        family.report_shortfall(self.0.flush_quietly(timeout));
     }
 }

@@ -52,6 +52,8 @@ mod logger;
 #[cfg(feature = "macros")]
 mod macros;
 mod message;
+mod pause;
+mod plugin_panic;
 mod raw;
 mod scope;
 mod settings;
@@ -70,7 +72,6 @@ pub use capture::{AnyError, ErrorRef};
 pub use control::TransportHandle;
 pub use entry::Entry;
 pub use group::Group;
-pub use hold::Hold;
 pub use install::Guard;
 pub use lifecycle::CriticalError;
 pub use logger::Logger;
@@ -80,6 +81,7 @@ pub use magic_delivery::{
     IntoDestination, Ledger, Route, Shortfall, Stats, Submission,
 };
 pub use message::{Message, Template};
+pub use pause::Hold;
 pub use scope::{Scope, Scoped};
 pub use setup_error::SetupError;
 pub use timer::Timer;
@@ -92,11 +94,11 @@ pub use writer::LogWriter;
 pub mod support {
     pub use crate::{
         bridge::{
-            Event, are_related, monotonic, settle, settle_async, submit_event, text_of, wants,
+            Event, are_related, monotonic, scoped_logger, settle, settle_async, submit_event,
+            text_of, wants,
         },
         capture::Collector,
         levels::{is_wanted_anywhere, lowest_wanted_level, watch_levels},
-        scope::scoped_logger,
         timer::log_with_duration,
     };
 }

@@ -43,12 +43,11 @@ impl Logger {
     #[doc(alias = "shutdown")]
     pub fn close(&self, timeout: Duration) -> Result<(), FlushError> {
         let (family, (own, inherited)) = (self.family(), self.branches());
-        own.iter().for_each(|branch| family.drain(branch, Some(branch)));
+        family.drain(&own);
         if self.0.seats.is_empty() {
-            family.holding.end(family)
-        } else {
-            family.holding.write_out(family)
+            family.holding.end();
         }
+        let timeout = family.write_out_within(timeout);
         let closed = family.delivery.close(
             &Family::outlets_of(&own),
             &Family::outlets_of(&inherited),
@@ -77,7 +76,8 @@ impl Logger {
 
     pub(crate) fn flush_quietly(&self, timeout: Duration) -> Result<(), FlushError> {
         let family = self.family();
-        family.holding.write_out_if_free(family);
+        let timeout =
+            if family.holding.is_stopped() { timeout } else { family.write_out_within(timeout) };
         let paused = family.holding.count();
         FlushError::beside_paused(family.delivery.flush(&self.outlets(), timeout), paused)
     }
@@ -106,7 +106,7 @@ impl Logger {
     }
 
     /// The branches of this logger's descendants and its own, and those of its ancestors.
-    fn branches(&self) -> (Vec<Arc<Branch>>, Vec<Arc<Branch>>) {
+    pub(crate) fn branches(&self) -> (Vec<Arc<Branch>>, Vec<Arc<Branch>>) {
         let mut own = self.family().all_branches();
         let Some((seat, above)) = self.0.seats.split_first() else { return (own, Vec::new()) };
         own.retain(|branch| branch.descends_from(seat));
@@ -123,6 +123,12 @@ pub enum CriticalError {
     /// It went to no transport: there is no logger, that is switched off, or a route or a plugin kept
     /// the record back.
     Withheld,
+    /// It was addressed to a transport that the logger does not have. Any others got it.
+    #[non_exhaustive]
+    UnknownTransport {
+        /// The name that it gave.
+        name: String,
+    },
     /// These transports lost it, or still held it when the time ran out.
     Undelivered(FlushError),
 }
@@ -134,6 +140,7 @@ impl fmt::Display for CriticalError {
                 "the critical record went to no transport; check that there is a logger, that it is \
                  switched on, and its routes and plugins",
             ),
+            Self::UnknownTransport { name } => write!(f, "the critical record is addressed to `{name}`, and there is no such transport"),
             Self::Undelivered(error) => write!(f, "the critical record is not delivered: {error}"),
         }
     }

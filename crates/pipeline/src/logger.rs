@@ -27,8 +27,7 @@ use crate::{
 pub struct Logger(pub(crate) Arc<Identity>);
 
 pub(crate) struct Identity {
-    /// Its own and then its ancestors', but for the first logger, which has none. They are dropped
-    /// before the family, which closes what they hold.
+    /// Its own and then its ancestors', but for the first logger, which has none.
     pub(crate) seats: Vec<Arc<Seat>>,
     pub(crate) traits: Traits,
     pub(crate) family: Arc<Family>,
@@ -56,6 +55,8 @@ impl Identity {
             && !context.has_lazy()
             && settings.trace_source.is_none()
             && !settings.shape.nests();
+        self.family.add_logger();
+        self.seats.iter().for_each(|seat| seat.add_logger());
         Logger(Arc::new(self))
     }
 }
@@ -66,6 +67,11 @@ impl Drop for Identity {
             .first()
             .into_iter()
             .for_each(|seat| seat.is_abandoned.store(true, Ordering::Release));
+        // A child's own transports close first.
+        self.seats.iter().for_each(|seat| seat.remove_logger(&self.family));
+        self.seats.clear();
+        self.family.do_chores();
+        self.family.remove_logger();
     }
 }
 
@@ -107,6 +113,12 @@ impl Logger {
     #[inline]
     pub(crate) fn branch(&self) -> &Arc<Branch> {
         self.0.seats.iter().find_map(|seat| seat.branch.get()).unwrap_or(&self.0.family.root)
+    }
+
+    /// The set-up that this logger inherits, unless it is the first.
+    pub(crate) fn inherited(&self) -> Option<Arc<Config>> {
+        let above = self.0.seats.get(1..)?.iter().find_map(|seat| seat.branch.get());
+        Some(Arc::clone(&above.unwrap_or(&self.0.family.root).config()))
     }
 
     #[inline]

@@ -59,8 +59,9 @@ macro_rules! try_log {
 
 /// Logs as [`log!`] does, and returns `Ok` only when every transport that the record is routed to has it.
 ///
-/// The record passes whatever the levels, sampling and rate limits, and ahead of it go any that a pause
-/// holds. It waits for room in a full queue, and for delivery, up to the logger's
+/// The record passes whatever the logger's levels, sampling and rate limits, though not a group's or a
+/// transport's level. Ahead of it go any that a pause holds.
+/// It waits for room in a full queue, and for delivery, up to the logger's
 /// [`flush_timeout`](crate::Builder::flush_timeout). Other records' losses do not fail it.
 ///
 /// ```
@@ -118,6 +119,9 @@ macro_rules! fatal {
 }
 
 /// Makes a [`StyledText`](crate::StyledText) from a template, as `format!` makes a `String`.
+///
+/// The result is finished text, so a plugin cannot tell which value filled which hole. Give a secret that
+/// is to be redacted by its name to a logging macro or a [`Template`](crate::Template).
 ///
 /// Beside angle tags it takes spans: `@red.bold{` opens one, and the matching `}` closes it. So in
 /// `@yellow{{host}}` the inner braces are a hole.

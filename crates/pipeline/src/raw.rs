@@ -58,9 +58,6 @@ pub(crate) fn adopt<'a>(record: &mut Record<'a>, raw: &'a Record<'a>) {
         record.set_id(raw.id());
     }
     record.set_timestamp(raw.timestamp());
-    if record.message().text() == raw.message().text() {
-        record.set_holes(raw.holes());
-    }
     *record.extra_mut() = raw.extra().map(Field::as_borrowed).collect();
     if let Some(trace) = raw.trace() {
         *record.trace_mut() = Some(trace.as_borrowed());

@@ -146,7 +146,7 @@ pub(crate) fn current() -> Option<Scope> {
 
 /// The logger of the present scope.
 #[inline]
-pub fn scoped_logger() -> Option<Logger> {
+pub(crate) fn scoped_logger() -> Option<Logger> {
     CURRENT.with_borrow(|scope| scope.as_ref()?.logger().cloned())
 }
 

@@ -1,6 +1,6 @@
 //! The last changes to a record: nesting, flattening and the call site.
 //!
-//! They come after the plugins, so that a redactor finds a key in the same place under any of them.
+//! They come after the plugins and the routes, so that those find a key in the same place under any of them.
 
 use std::mem;
 
@@ -21,14 +21,11 @@ impl Shape {
     }
 
     #[inline]
-    pub(crate) fn apply(&self, record: &mut Record<'_>) {
-        if self.nests() || self.flattens || self.stores_call_site {
-            self.change(record);
-        }
+    pub(crate) fn is_active(&self) -> bool {
+        self.nests() || self.flattens || self.stores_call_site
     }
 
-    #[inline(never)]
-    fn change(&self, record: &mut Record<'_>) {
+    pub(crate) fn apply(&self, record: &mut Record<'_>) {
         if self.nests() {
             self.nest(record);
         }

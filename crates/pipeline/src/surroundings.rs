@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use bumpalo::collections::Vec;
-use magic_core::{Admission, Candidate, Field, Hint, Object, Record, Trace};
+use magic_core::{Admission, Candidate, Field, Hint, Hole, Object, Record, Trace};
 use magic_delivery::{Submission, support::contain};
 
 use crate::{
@@ -22,6 +22,8 @@ pub(crate) struct Outline<'a> {
     hints: &'a [Hint<'a>],
     trace: Option<&'a Trace<'a>>,
     raw: Option<&'a Record<'a>>,
+    /// Those of `raw`, moved past the prefix.
+    holes: &'a [Hole<'a>],
 }
 
 impl<'a> Outline<'a> {
@@ -29,6 +31,9 @@ impl<'a> Outline<'a> {
     pub(crate) fn put_on(&self, record: &mut Record<'a>) {
         record.set_tags(self.tags);
         record.set_hints(self.hints);
+        if !record.message().text().is_empty() {
+            record.set_holes(self.holes);
+        }
         *record.trace_mut() = self.trace.map(Trace::as_borrowed);
         self.raw.into_iter().for_each(|raw| raw::adopt(record, raw));
     }
@@ -59,7 +64,12 @@ impl<'a> Surroundings<'a> {
         let (arena, options) = (self.arena, self.call.options.copied().unwrap_or_default());
         outline.tags = Tags::capture(&self.traits.tags, self.call.tags, arena);
 
-        let carried = options.raw.into_iter().flat_map(|raw| raw.hints());
+        // Another logger's transports mean nothing here.
+        let carried = options
+            .raw
+            .into_iter()
+            .flat_map(|raw| raw.hints())
+            .filter(|hint| matches!(hint, Hint::Group(_) | Hint::Hidden(_)));
         let hints = self.traits.hints.iter().chain(carried).map(Hint::as_borrowed);
         let mut hints = Vec::from_iter_in(hints, &arena.bump);
         let names = |names| Tags::capture(&[], names, arena).iter().cloned();
@@ -76,6 +86,15 @@ impl<'a> Surroundings<'a> {
         let trace =
             options.trace.or_else(|| self.ask_trace_source()).or_else(|| self.trace(options.span));
         (outline.trace, outline.raw) = (trace.and_then(|trace| trace.capture(arena)), options.raw);
+        let shift = self.traits.prefix.as_ref().map_or(0, |prefix| prefix.text().len() + 1);
+        let moved = |hole: &'a Hole<'_>| {
+            Hole::new(hole.range().start + shift..hole.range().end + shift, hole.name())
+        };
+        outline.holes = Vec::from_iter_in(
+            options.raw.into_iter().flat_map(Record::holes).map(moved),
+            &arena.bump,
+        )
+        .into_bump_slice();
         Some(())
     }
 
@@ -109,7 +128,7 @@ impl<'a> Surroundings<'a> {
         match if is_exempt {
             Admission::Admit
         } else {
-            dispatch.admit(&Candidate::new(outline, &field))
+            dispatch.admit(outline, &Candidate::new(outline, &field))
         } {
             Admission::Admit => None,
             Admission::RateLimit => Some(Submission::RateLimited),
@@ -139,6 +158,17 @@ impl<'a> Surroundings<'a> {
         outline: &mut Outline<'a>,
     ) -> &'a mut [Field<'a>] {
         let fields = if self.dispatch.config.mutes_fields { &mut [] } else { fields };
+        // A field that takes the place of hidden context is not hidden by that.
+        let is_given = |key: &str| {
+            fields.iter().any(|field| field.key() == key)
+                || self.scope.is_some_and(|scope| scope.context().get(key).is_some())
+        };
+        let is_replaced = |hint: &Hint<'_>| matches!(hint, Hint::Hidden(key) if is_given(key));
+        let (logger_s, call_s) = outline.hints.split_at(self.traits.hints.len());
+        if logger_s.iter().any(is_replaced) {
+            let hints = logger_s.iter().filter(|hint| !is_replaced(hint)).chain(call_s).cloned();
+            outline.hints = Vec::from_iter_in(hints, &self.arena.bump).into_bump_slice();
+        }
         if self.dispatch.family.settings.shape.nests() {
             let keys = context.iter().chain(ambient).map(Field::key);
             let keys = keys.filter(|key| fields.iter().all(|field| field.key() != *key));

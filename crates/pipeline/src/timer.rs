@@ -1,6 +1,6 @@
 //! Timers, which log how long something took.
 
-use std::{borrow::Cow, fmt, time::Duration};
+use std::{borrow::Cow, fmt, thread, time::Duration};
 
 use magic_core::{Level, Style};
 use serde::Serialize;
@@ -12,12 +12,14 @@ use crate::{
 
 /// Logs its message with the time since it started, when it is finished or dropped.
 ///
-/// The message gains ` in 1.2 s`, and the record the hidden field `duration_ms`.
+/// The message gains ` in 1.2 s`, and the record the hidden field `duration_ms`. If a panic drops the
+/// timer, the message also says that the work was not finished.
 #[must_use = "a timer that is not kept logs at once: `let _timer = ...`"]
 #[doc(alias("time", "stopwatch", "profile", "with_perf_start"))]
 pub struct Timer<'a> {
     logger: Logger,
     started: Duration,
+    started_in_panic: bool,
     record: Option<(Parts<'a>, Level, Message<'static>)>,
 }
 
@@ -42,7 +44,12 @@ impl<'a> Timer<'a> {
     fn start(logger: &Logger, mut parts: Parts<'a>, level: Level, message: Message<'_>) -> Self {
         parts.site = parts.site.or(Some(caller()));
         let record = Some((parts, level, message.into_owned()));
-        Self { logger: logger.clone(), started: logger.family().delivery.monotonic(), record }
+        Self {
+            logger: logger.clone(),
+            started: logger.family().delivery.monotonic(),
+            started_in_panic: thread::panicking(),
+            record,
+        }
     }
 
     /// Adds a field, such as a result that was not known at the start.
@@ -71,6 +78,9 @@ impl<'a> Timer<'a> {
         let elapsed = self.elapsed();
         if let Some((mut parts, level, mut message)) = self.record.take() {
             parts.add_duration(&self.logger, elapsed, &mut message);
+            if thread::panicking() && !self.started_in_panic {
+                message.push(" " + Style::new().red().paint("(not finished: panicked)"));
+            }
             Entry { logger: &self.logger, parts }.log(level, message);
         }
         elapsed

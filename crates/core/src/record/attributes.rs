@@ -79,7 +79,7 @@ impl<'a> Record<'a> {
         for (key, value) in attributes.into_iter().map(Field::into_parts) {
             match (key.strip_prefix(PREFIX), value) {
                 (Some("context"), Value::Object(clashing)) => context.extend(clashing),
-(Some("extra"), Value::Object(extra)) => members.extend(extra),
+                (Some("extra"), Value::Object(extra)) => members.extend(extra),
                 (Some("message"), Value::Array(whole)) => {
                     members.extend(whole.into_vec().pop().map(|text| Field::new("message", text)));
                 }

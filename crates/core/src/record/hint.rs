@@ -17,6 +17,7 @@ pub enum Hint<'a> {
     Hidden(Cow<'a, str>),
     /// The field of this key comes from the logger or a scope, not from the call. Only a logger that
     /// nests the two apart says so.
+    #[doc(hidden)]
     Inherited(Cow<'a, str>),
 }
 

@@ -11,7 +11,14 @@ mod serde;
 mod size_bound;
 mod trace;
 
-use std::{borrow::Cow, mem, ops::Range};
+use std::{
+    any::Any,
+    borrow::Cow,
+    mem,
+    ops::Range,
+    panic::{RefUnwindSafe, UnwindSafe},
+    sync::Arc,
+};
 
 pub use call_site::{CallSite, Hole};
 pub use constants::Constants;
@@ -50,7 +57,15 @@ pub struct Record<'a> {
     trace: Option<Trace<'a>>,
     extra: Object<'a>,
     call_site: Option<&'a CallSite<'a>>,
+    sender: Option<Sender>,
 }
+
+/// The logger that made a record. A record never looks inside it.
+#[derive(Clone, Debug)]
+struct Sender(Arc<dyn Any + Send + Sync>);
+
+impl UnwindSafe for Sender {}
+impl RefUnwindSafe for Sender {}
 
 impl<'a> Record<'a> {
     /// A record with the required members only. [`RecordId`] makes ids.
@@ -76,6 +91,7 @@ impl<'a> Record<'a> {
             trace: None,
             extra: Object::new(),
             call_site: None,
+            sender: None,
         }
     }
 
@@ -305,6 +321,18 @@ impl<'a> Record<'a> {
         self.call_site = Some(call_site);
     }
 
+    /// What the logger that made the record needs in order to send it on, if a plugin keeps it for later.
+    #[doc(hidden)]
+    pub fn sender(&self) -> Option<&Arc<dyn Any + Send + Sync>> {
+        self.sender.as_ref().map(|sender| &sender.0)
+    }
+
+    /// Sets or clears that.
+    #[doc(hidden)]
+    pub fn set_sender(&mut self, sender: Option<Arc<dyn Any + Send + Sync>>) {
+        self.sender = sender.map(Sender);
+    }
+
     /// Takes the logger id, service, environment and metadata from `constants`, and lays the
     /// record's own fields over their context.
     #[inline]
@@ -330,6 +358,7 @@ impl<'a> Record<'a> {
             trace: self.trace.map(Trace::into_owned),
             extra: self.extra.into_owned(),
             call_site: None,
+            sender: self.sender,
         }
     }
 

@@ -27,7 +27,7 @@ pub(crate) trait Lane: Send + Sync {
     /// its delivery.
     fn submit_critical(&self, formats: &mut Formats<'_>, deadline: Deadline) -> Finish<'_>;
 
-    /// Counts a record that was never submitted.
+    /// Counts records that were never submitted.
     fn refuse(&self, loss: &Loss);
 
     /// Sets `request` going, and returns the function that sees it through.

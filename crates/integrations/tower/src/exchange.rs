@@ -2,9 +2,9 @@
 
 use std::{any::Any, error::Error, fmt, sync::Arc, time::Duration};
 
-use http::{Response, request};
+use http::{Method, Response, Uri, request};
 use magic_core::{BoxError, CallSite, Level, Style, StyledText};
-use magic_pipeline::{Entry, Logger, Scope, TraceContext, support};
+use magic_pipeline::{Entry, Logger, Scope, Template, TraceContext, support};
 
 use crate::{RequestId, RequestLogLayer};
 
@@ -14,8 +14,8 @@ pub(crate) struct Exchange {
     /// The one around the request, whose context its line keeps wherever it is dropped.
     scope: Scope,
     id: RequestId,
-    /// The method and the path.
-    title: StyledText,
+    method: Method,
+    uri: Uri,
     is_skipped: bool,
     started: Duration,
     state: State,
@@ -45,13 +45,12 @@ impl Exchange {
         head.extensions.insert(trace);
 
         let (method, path) = (head.method.as_str(), head.uri.path());
-        let (title, is_skipped) =
-            (Style::new().bold().paint(method) + " " + path, options.skips(path));
+        let is_skipped = options.skips(path);
         let mut logger = options
             .logger
             .with_context("request_id", id.as_str())
-            .with_hidden_context("method", method)
-            .with_hidden_context("path", path)
+            .with_hidden_context("http.method", method)
+            .with_hidden_context("http.path", path)
             .with_trace(trace);
         if let Some(hook) = options.on_request.as_ref().filter(|_| !is_skipped) {
             logger = hook(logger, head);
@@ -63,7 +62,8 @@ impl Exchange {
             logger,
             scope,
             id,
-            title,
+            method: head.method.clone(),
+            uri: head.uri.clone(),
             is_skipped,
             started,
             state: State::Waiting,
@@ -136,12 +136,17 @@ impl Exchange {
             return;
         }
         let duration = support::monotonic(&self.options.logger).saturating_sub(self.started);
-        let message = std::mem::take(&mut self.title) + " " + outcome;
+        // As holes and fields, the method and the path are within a redactor's reach.
+        let message =
+            Template::new(Style::new().bold().paint("{http.method}") + " {http.path} " + outcome);
         let entry = self.logger.entry().with_tag("http").with_call_site(CallSite::new(
             "magic_tower",
             "",
             0,
         ));
+        let entry = entry
+            .with_hidden_field("http.method", self.method.as_str())
+            .with_hidden_field("http.path", self.uri.path());
         self.scope.run(|| {
             if let Some(entry) = complete(&self.options, entry, duration) {
                 support::log_with_duration(entry, level, message.into(), duration);

@@ -16,7 +16,7 @@
 //!
 //! For each request:
 //!
-//! - **A child logger** has `request_id`, `method` and `path` in its context. It is in `Scope` for the
+//! - **A child logger** has `request_id`, `http.method` and `http.path` in its context. It is in `Scope` for the
 //!   handler, so macros, `log` and `tracing` use it, and it is among the request's extensions. The query
 //!   string, which may hold secrets, is never logged.
 //! - **The [`RequestId`]** is that of the `x-request-id` header, if that is 1 to 128 visible ASCII

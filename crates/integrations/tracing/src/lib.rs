@@ -70,14 +70,15 @@ pub fn install(logger: &Logger) -> Result<(), InstallError> {
     dispatcher::set_global_default(Dispatch::new(subscriber)).map_err(|_| InstallError(()))
 }
 
-/// Installs, unless the program has made a [`layer`] and so sets up `tracing` for itself.
+/// Installs, and takes it for no fault if another subscriber is there once a [`layer`] has been made.
 ///
 /// # Errors
 ///
 /// Fails as [`install`] does.
 #[doc(hidden)]
 pub fn install_unless_layered(logger: &Logger) -> Result<(), InstallError> {
-    if HAS_MADE_A_LAYER.load(Ordering::Relaxed) { Ok(()) } else { install(logger) }
+    install(logger)
+        .or_else(|error| if HAS_MADE_A_LAYER.load(Ordering::Relaxed) { Ok(()) } else { Err(error) })
 }
 
 /// `tracing` already has a global subscriber.

@@ -216,3 +216,28 @@ fn logging_after_shutdown_is_counted_whatever_its_source() {
     child.run(0);
     assert_eq!(markup(&child.logged()), ["before"]);
 }
+
+#[test]
+fn exit_on_fatal_holds_whatever_the_level() {
+    let mut child =
+        program(|| fatal!(logger: to_file().filter("off").exit_on_fatal(7).build().unwrap(), "m"));
+    child.run(7);
+    assert_eq!(child.logged().len(), 0);
+}
+
+#[cfg(unix)]
+#[test]
+fn panic_under_the_lock_of_standard_error_is_logged_without_waiting_for_it() {
+    let mut child = program(|| {
+        let builder = Logger::builder()
+            .flush_timeout(Duration::MAX)
+            .transport("console", magiclogger::ConsoleTransport::stderr());
+        let _guard = builder.build().unwrap().install().unwrap();
+        let locked = thread::spawn(|| {
+            let _lock = std::io::stderr().lock();
+            panic!("oh no")
+        });
+        assert!(locked.join().is_err());
+    });
+    assert!(child.run(0).contains(r#""message":"Panicked: oh no""#));
+}

@@ -5,12 +5,12 @@ use std::{panic, thread};
 use magiclogger::{
     Level, Record, error, info,
     schema::{
-        Batch, BatchTransport, BoxError, BoxFuture, ByteTransport, Chunk, Outcome, PartialWrite,
-        Transport,
+        Batch, BatchTransport, BoxError, BoxFuture, ByteTransport, Chunk, Downstream, Outcome,
+        PartialWrite, Plugin, Transport, Verdict,
     },
 };
 
-use crate::child::{LONG, markup, program, to_file};
+use crate::child::{LOG_FILE, LONG, markup, program, to_file};
 
 /// Panics at the record `bug`, in whichever shape it is used.
 struct Fragile<const IS_DIRECT: bool>;
@@ -87,4 +87,44 @@ fn client_library_that_logs_on_any_thread_causes_one_delivery_and_then_silence()
     });
     child.run(0);
     assert_eq!(markup(&child.logged()), ["one", "heard again"]);
+}
+
+#[test]
+fn redactor_s_panic_shows_its_place_and_not_the_secret() {
+    struct Clumsy;
+    impl Plugin for Clumsy {
+        fn process(&self, record: &mut Record<'_>, _: &mut dyn Downstream) -> Verdict {
+            record.set_message(record.message().text()[..2].to_owned());
+            Verdict::Keep
+        }
+    }
+    let mut child = program(|| {
+        let _guard = to_file().plugin("clumsy", Clumsy).build().unwrap().install().unwrap();
+        info!("häunter2");
+    });
+    let stderr = child.run(0);
+    assert!(stderr.contains(&format!("plugin `clumsy` panicked at {}", file!())), "{stderr}");
+    assert!(!(stderr + &child.file(LOG_FILE)).contains("unter2"));
+}
+
+#[test]
+fn record_that_a_scope_s_logger_forwards_reaches_the_installed_one() {
+    struct ToLog;
+    impl Transport for ToLog {
+        fn send(&self, record: &Record<'_>) -> Result<(), BoxError> {
+            log::info!("{}", record.message());
+            Ok(())
+        }
+    }
+    let mut child = program(|| {
+        let _guard = to_file().build().unwrap().install().unwrap();
+        magiclogger::Logger::builder()
+            .transport("log", ToLog)
+            .build()
+            .unwrap()
+            .scope()
+            .run(|| info!("forwarded"));
+    });
+    child.run(0);
+    assert_eq!(markup(&child.logged()), ["forwarded"]);
 }

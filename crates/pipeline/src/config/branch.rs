@@ -4,7 +4,7 @@ use std::{
     iter,
     sync::{
         Arc, Mutex, OnceLock, Weak,
-        atomic::{AtomicBool, AtomicU16, Ordering},
+        atomic::{AtomicBool, AtomicU16, AtomicUsize, Ordering},
     },
 };
 
@@ -15,7 +15,7 @@ use magic_delivery::support::{exclusive, lock};
 use super::{Config, Layer};
 use crate::{
     Logger,
-    family::Family,
+    family::{Family, Remains},
     levels::{Interest, Levels, tell_watchers},
 };
 
@@ -25,6 +25,27 @@ pub(crate) struct Seat {
     pub(crate) branch: OnceLock<Arc<Branch>>,
     /// Its logger is gone, so it will get no branch.
     pub(crate) is_abandoned: AtomicBool,
+    /// How many there are of its logger and that one's descendants.
+    loggers: AtomicUsize,
+}
+
+impl Seat {
+    pub(crate) fn add_logger(&self) {
+        self.loggers.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// After the last, the branch's plugins are drained. The records that they hold keep the branch
+    /// alive, and its transports open, so this cannot wait for its drop.
+    pub(crate) fn remove_logger(&self, family: &Family) {
+        if self.loggers.fetch_sub(1, Ordering::AcqRel) == 1
+            && let Some(branch) = self.branch.get()
+        {
+            let _exclusive = exclusive();
+            if lock(&branch.layer).plugins.own().next().is_some() {
+                family.leave(Remains::Plugins(Arc::clone(branch)));
+            }
+        }
+    }
 }
 
 /// Its mutexes are only taken under the exclusive lock.
@@ -62,6 +83,10 @@ impl Branch {
         self.config().levels.in_module(module).1.has(level)
     }
 
+    pub(crate) fn is_of(&self, family: &Family) -> bool {
+        std::ptr::eq(self.family.as_ptr(), family)
+    }
+
     pub(crate) fn descends_from(&self, seat: &Arc<Seat>) -> bool {
         self.above.iter().any(|above| Arc::ptr_eq(above, seat))
     }
@@ -72,7 +97,7 @@ impl Branch {
             self.above.iter().rev().filter_map(|seat| seat.branch.get().map(|branch| &**branch));
         let own = (!std::ptr::eq(self, &*family.root)).then_some(self);
         let branches = iter::once(&*family.root).chain(above).chain(own);
-        let config = Config::of(branches.map(|branch| lock(&branch.layer)));
+        let config = Config::of(branches.map(|branch| lock(&branch.layer)), &family.settings);
         let summary = [config.levels.wanted_anywhere().0, config.written_everywhere.0];
         let wants_others = lock(&self.interest).set(Some(&config.levels));
         let old = self.config.swap(Arc::new(config));
@@ -83,17 +108,23 @@ impl Branch {
 
 impl Drop for Branch {
     fn drop(&mut self) {
-        // Without a family, that is closing every branch itself.
         let family = self.family.upgrade();
         let wants_others = {
             let _exclusive = exclusive();
-            family.iter().for_each(|family| family.forget(self));
+            if let Some(family) = &family {
+                family.forget(self);
+                // Once there is no logger, the family has closed every transport.
+                let outlets = Vec::from_iter(lock(&self.layer).transports.own());
+                if family.has_loggers() && !outlets.is_empty() {
+                    family.leave(Remains::Transports(outlets));
+                }
+            }
             lock(&self.interest).set(None)
         };
         if wants_others {
             tell_watchers();
         }
-        family.iter().for_each(|family| family.close_branch(self));
+        family.iter().for_each(|family| family.do_chores());
     }
 }
 

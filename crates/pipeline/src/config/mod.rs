@@ -20,6 +20,7 @@ pub(crate) use table::{Item, Retiring, Table};
 use crate::{
     group::{GroupChoices, Groups},
     levels::{LevelChoices, LevelRules, Levels},
+    settings::Settings,
     stop::Stop,
 };
 
@@ -48,6 +49,8 @@ pub(crate) struct Config {
     pub(crate) plugins: Vec<Item<Arc<Stop>>>,
     /// Those that are switched on, in the order they run.
     pub(crate) stops: Vec<Arc<Stop>>,
+    /// A plugin may want a record's holes, here or in a logger that a transport passes it to.
+    pub(crate) notes_holes: bool,
     pub(crate) mutes_context: bool,
     pub(crate) mutes_fields: bool,
     /// The same for any two set-ups that encode a logger's context alike.
@@ -69,7 +72,10 @@ impl AsRef<Outlet> for Way {
 
 impl Config {
     /// Lays each layer over those before it.
-    fn of(layers: impl Iterator<Item: std::ops::Deref<Target = Layer>>) -> Self {
+    fn of(
+        layers: impl Iterator<Item: std::ops::Deref<Target = Layer>>,
+        settings: &Settings,
+    ) -> Self {
         let (mut config, mut transports, mut routes) =
             (Self::default(), Vec::new(), BTreeMap::new());
         for layer in layers {
@@ -100,6 +106,9 @@ impl Config {
         config.levels.for_plugins = lowest.map_or(Levels::NONE, Levels::from);
         let drivers = config.ways.iter().flat_map(|way| way.item.value.driver_modules());
         config.levels.drivers = drivers.cloned().collect();
+        config.levels.exits_on_fatal = settings.fatal_exit_code.is_some();
+        config.notes_holes =
+            !config.stops.is_empty() || config.ways.iter().any(|way| way.item.value.is_direct());
         config.written_everywhere = config.levels.written_everywhere();
         config
     }

@@ -61,10 +61,10 @@ impl<T: Clone> Table<T> {
         }
     }
 
-    /// Takes out the value of that name, and hides any that is inherited.
-    pub(crate) fn remove(&mut self, name: &str, inherits: bool) -> Option<Retiring<T>> {
+    /// Takes out the value of that name, and hides the inherited one if there is one.
+    pub(crate) fn remove(&mut self, name: &str, is_inherited: bool) -> Option<Retiring<T>> {
         self.switches.remove(name);
-        self.hidden.extend(inherits.then(|| name.into()));
+        self.hidden.extend(is_inherited.then(|| name.into()));
         self.own.extract_if(.., |(item, _)| *item.name == *name).next().map(retire)
     }
 

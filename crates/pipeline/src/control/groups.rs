@@ -95,6 +95,6 @@ impl Config {
     }
 
     fn check_group(&self, group: &Group) -> Result<(), SetupError> {
-        group.transports.iter().flatten().try_for_each(|name| self.known_way(name).map(drop))
+        group.transports().into_iter().flatten().try_for_each(|name| self.known_way(name).map(drop))
     }
 }

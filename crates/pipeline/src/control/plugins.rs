@@ -58,10 +58,10 @@ impl Logger {
     ///
     /// Fails if there is no such plugin.
     pub fn remove_plugin(&self, name: &str) -> Result<(), SetupError> {
-        let inherits = !self.0.seats.is_empty();
+        let is_inherited = self.inherited().is_some_and(|config| config.plugin(name).is_some());
         let retiring = self.try_change(
             |config| config.known_plugin(name).map(drop),
-            |layer, ()| layer.plugins.remove(name, inherits),
+            |layer, ()| layer.plugins.remove(name, is_inherited),
         )?;
         self.retire(retiring, Self::drain_plugin);
         Ok(())
@@ -118,6 +118,8 @@ impl Logger {
                 let dispatch = Dispatch { family: &family, config: &config, branch: Some(&branch) };
                 dispatch.prompt(stop, |plugin, rest| plugin.tick(family.delivery.now(), rest));
             }
+            drop(config);
+            family.do_chores();
         })?;
         stop.ticker.get_or_init(|| ticker);
         Ok(())
@@ -125,6 +127,7 @@ impl Logger {
 
     fn drain_plugin(&self, stop: Arc<Stop>) {
         self.dispatch(&self.branch().config()).drain(&stop);
+        self.family().do_chores();
     }
 }
 

@@ -65,21 +65,17 @@ impl Logger {
     ///
     /// # Errors
     ///
-    /// Fails if there is no such transport, or if a group routes to it and it is not inherited.
+    /// Fails if there is no such transport, or if it is not inherited and a group of this logger or
+    /// of a child routes to it.
     pub fn remove_transport(&self, name: &str) -> Result<Ledger, SetupError> {
-        let inherits = !self.0.seats.is_empty();
-        let check = |config: &Config| {
-            let groups = config.groups.rules.iter().map(|(name, rule)| (Some(name), rule));
-            let mut rules = groups.chain(config.groups.ungrouped.iter().map(|rule| (None, rule)));
-            match rules.find(|(_, rule)| !inherits && rule.names(name)) {
-                Some((group, _)) => {
-                    Err(SetupError::TransportInUse { name: name.to_owned(), group: group.cloned() })
-                }
-                None => Ok(config.known_way(name)?.as_ref().clone()),
-            }
-        };
+        let is_inherited = self.inherited().is_some_and(|config| config.way(name).is_some());
+        let old = self.branch().config().known_way(name)?.as_ref().clone();
+        for branch in self.branches().0.iter().filter(|_| !is_inherited) {
+            branch.config().check_unused(&old)?;
+        }
+        let check = |config: &Config| Ok(config.known_way(name)?.as_ref().clone());
         let (old, retiring, _route) = self.try_change(check, |layer, old| {
-            (old, layer.transports.remove(name, inherits), layer.routes.remove(name))
+            (old, layer.transports.remove(name, is_inherited), layer.routes.remove(name))
         })?;
         self.retire(retiring, Self::close_outlet);
         Ok(old.stats().ledger())
@@ -158,6 +154,19 @@ impl Logger {
 }
 
 impl Config {
+    fn check_unused(&self, outlet: &Outlet) -> Result<(), SetupError> {
+        let name = outlet.name();
+        let has_it = self.way(name).is_some_and(|way| way.as_ref() == outlet);
+        let groups = self.groups.rules.iter().map(|(name, rule)| (Some(name), rule));
+        let mut rules = groups.chain(self.groups.ungrouped.iter().map(|rule| (None, rule)));
+        match rules.find(|(_, rule)| has_it && rule.names(name)) {
+            Some((group, _)) => {
+                Err(SetupError::TransportInUse { name: name.to_owned(), group: group.cloned() })
+            }
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn known_way(&self, name: &str) -> Result<&Way, SetupError> {
         self.way(name).ok_or_else(|| self.unknown_transport(name))
     }

@@ -25,6 +25,8 @@ pub(crate) struct LevelRules {
     pub(crate) for_plugins: Levels,
     /// The modules that the transports themselves call.
     pub(crate) drivers: Vec<String>,
+    /// A fatal call must be made even where it is not written.
+    pub(crate) exits_on_fatal: bool,
 }
 
 impl Default for LevelRules {
@@ -38,6 +40,7 @@ impl Default for LevelRules {
             is_off,
             for_plugins,
             drivers,
+            exits_on_fatal: false,
         }
     }
 }
@@ -103,7 +106,8 @@ impl LevelRules {
             Some(levels) if is_quieter(levels, self.level) => (levels, Levels::NONE),
             _ => (directive.unwrap_or(self.level) | self.switched_on, self.for_plugins),
         };
-        (written & allowed, (written | extra) & allowed)
+        let exit = if self.exits_on_fatal { Levels::only(Level::Fatal) } else { Levels::NONE };
+        (written & allowed, (written | extra) & allowed | exit)
     }
 }
 

@@ -14,7 +14,6 @@ use std::{
 use magic_core::{BoxError, Downstream, Object, OwnedRecord, Plugin, Record, Transport, Verdict};
 use magic_pipeline::{Destination, Health, Level, Logger, Submission, info, try_log};
 use magic_transport_file::FileTransport;
-use serde_json::json;
 
 use crate::support::{Capture, LONG, logger, logger_from};
 
@@ -253,8 +252,9 @@ fn removed_plugin_gives_up_its_records_to_those_after_it_and_they_keep_their_add
 
     let child = log.child();
     child.add_plugin("own", Hoarder::default()).unwrap();
+    child.with_level(Level::Info).info("kept");
     child.info("kept");
     assert_eq!(lines.take().len(), 0);
     drop(child);
-    assert_eq!(lines.only()["message"], json!("kept"));
+    assert_eq!(lines.messages(), ["kept"; 2]);
 }

@@ -193,3 +193,21 @@ fn no_op_logger_takes_every_call_and_evaluates_nothing() {
     assert_eq!(try_log!(logger: log, Level::Fatal, "{}", never()), Submission::Filtered);
     assert_eq!((log.is_enabled(Level::Fatal), log.flush(LONG)), (false, Ok(())));
 }
+
+#[test]
+fn hidden_context_hides_no_field_that_takes_its_place() {
+    let capture = magic_testing::Capture::new();
+    let log = capture.logger().with_hidden_context("k", 1);
+    log.info("hidden");
+    info!(logger: log, hidden: { k = 2 }, "hidden");
+    info!(logger: log, k = 2, "shown");
+    Scope::new().with_context("k", 2).run(|| log.info("shown"));
+    log.with_context("k", 2).info("shown");
+    log.without_context("k").with_lazy_context("k", || 2).info("shown");
+    for record in capture.records() {
+        assert_eq!(
+            record.hints().contains(&magic_core::Hint::Hidden("k".into())),
+            record.message().text() == "hidden"
+        );
+    }
+}

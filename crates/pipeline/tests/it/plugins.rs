@@ -3,7 +3,7 @@
 use std::{
     collections::BTreeMap,
     fmt,
-    sync::{Mutex, mpsc},
+    sync::{Arc, Barrier, Mutex, Once, mpsc},
     time::Duration,
 };
 
@@ -11,7 +11,8 @@ use magic_core::{
     Admission, Candidate, Downstream, Level, Object, OwnedRecord, Plugin, Record, Stage, Timestamp,
     Verdict,
 };
-use magic_pipeline::{Logger, Submission, debug, error, info, trace, try_log};
+use magic_pipeline::{Health, Logger, Submission, debug, error, info, trace, try_log};
+use magic_transport_closure::ClosureTransport;
 use serde_json::json;
 
 use crate::support::{Capture, LONG, logger_from};
@@ -85,13 +86,90 @@ fn plugin_sees_each_field_of_the_context_once() {
 }
 
 #[test]
-fn what_a_panicking_plugin_was_given_is_withheld() {
+fn what_a_panicking_plugin_was_given_is_withheld_counted_and_never_quoted() {
     let (log, lines, diagnostics) = logger_from(Logger::builder().plugin("redact", Redact));
     log.info("bug");
     log.with_context("bug", "secret").info("m");
-    assert_eq!(lines.only().get("context"), None);
+    assert_eq!(lines.each("/context/reason"), [json!(null), json!("plugin_failed")]);
+    assert_eq!(
+        log.flush(LONG).unwrap_err().to_string(),
+        "transport `capture` lost 1 record (a plugin panicked)"
+    );
     let diagnostics = diagnostics.take_text();
-    assert!(diagnostics.len() == 2 && diagnostics[0].starts_with("plugin `redact` panicked"));
+    assert!(
+        diagnostics[0].starts_with("plugin `redact` panicked")
+            && !diagnostics.concat().contains("bug"),
+        "{diagnostics:?}"
+    );
+    log.with_context("bug", "secret").info("m");
+    assert_eq!(lines.only().get("context"), None);
+}
+
+#[test]
+fn kept_record_goes_the_way_of_the_child_that_made_it() {
+    let (log, lines, _) = logger_from(Logger::builder().plugin("recorder", Recorder::default()));
+    let (own, password) = (Capture::default(), "hunter2");
+    let child =
+        log.without_transport("capture").unwrap().with_transport("own", own.clone()).unwrap();
+    child.add_plugin("redact", Redact).unwrap();
+    let handle = child.transport("own").unwrap();
+    debug!(logger: log, "root's");
+    child.error("child's error");
+    debug!(logger: child, "child's {password}");
+    drop(child);
+    log.error("root's error");
+    assert_eq!(
+        (lines.messages().join(", "), own.messages().join(", ")),
+        ("root's, root's error".into(), "child's error, child's *".into())
+    );
+    assert_eq!(handle.health(), Health::Closed);
+}
+
+#[test]
+fn holes_survive_a_prefix_and_forwarding_from_a_logger_without_plugins() {
+    let (redacting, lines, _) = logger_from(Logger::builder().plugin("redact", Redact));
+    let redacting = redacting.with_prefix("[é]");
+    let forward = ClosureTransport::new(move |record| {
+        redacting.raw(record);
+        Ok(())
+    });
+    let (log, password) = (
+        Logger::builder().level(Level::Info).transport("forward", forward).build().unwrap(),
+        "hunter2",
+    );
+    info!(logger: log, to: "forward", "is {password}.");
+    assert_eq!(lines.messages(), ["[é] is *."]);
+}
+
+#[test]
+fn plugin_that_a_child_had_and_removed_does_not_hide_its_parent_s_later_one() {
+    let (log, ..) = logger_from(Logger::builder());
+    let child = log.child();
+    child.add_plugin("redact", Redact).and_then(|()| child.remove_plugin("redact")).unwrap();
+    log.add_plugin("redact", Redact).unwrap();
+    assert_eq!(child.plugin_names(), ["redact"]);
+}
+
+#[test]
+fn last_handle_closes_the_transports_even_during_a_tick() {
+    struct Slow(Arc<Barrier>, Once);
+    impl Plugin for Slow {
+        fn tick_interval(&self) -> Option<Duration> {
+            Some(Duration::from_millis(1))
+        }
+
+        fn tick(&self, _: Timestamp, _: &mut dyn Downstream) {
+            self.1.call_once(|| _ = [self.0.wait(), self.0.wait()]);
+        }
+    }
+    let barrier = Arc::new(Barrier::new(2));
+    let (log, ..) =
+        logger_from(Logger::builder().plugin("slow", Slow(Arc::clone(&barrier), Once::new())));
+    let handle = log.transport("capture").unwrap();
+    barrier.wait();
+    drop(log);
+    assert_eq!(handle.health(), Health::Closed);
+    barrier.wait();
 }
 
 #[test]

@@ -74,6 +74,10 @@ fn critical_record_passes_levels_and_sampling_but_says_when_it_goes_nowhere() {
         log.without_transport("capture").unwrap().critical(Level::Info, "m"),
         Err(CriticalError::Withheld)
     );
+    let misspelt = log.to(["capture", "audti"]).critical(Level::Info, "m");
+    assert!(
+        matches!(misspelt, Err(CriticalError::UnknownTransport { name, .. }) if name == "audti")
+    );
     log.set_enabled(false);
     assert_eq!(log.critical(Level::Info, "m"), Err(CriticalError::Withheld));
 }

@@ -153,6 +153,13 @@ fn timer_logs_the_clock_s_duration_once_unless_cancelled() {
     assert_eq!((&line["message"], &line["timestamp"]), (&json!("Read 3 in 12.3 ms"), &json!(7)));
     assert_eq!(line["context"], json!({"file": "a.csv", "rows": 3, "duration_ms": 12.345}));
 
+    let work = std::panic::AssertUnwindSafe(|| {
+        let _timer = log.timer(Level::Info, "Saved");
+        panic!("a bug")
+    });
+    assert!(std::panic::catch_unwind(work).is_err());
+    assert_eq!(lines.messages(), ["Saved in 0 µs (not finished: panicked)"]);
+
     for (micros, spelled) in [
         (999, "999 µs"),
         (99_960, "100 ms"),

@@ -109,7 +109,7 @@ fn route_goes_by_level_tags_and_any_predicate() {
     let builder = Logger::builder()
         .route("a", Route::new().tags(tags))
         .route("b", Route::new().when(|record| record.field("vip").is_some()));
-    let three = Three::new(builder.route("c", Route::new().level(Level::Warn)));
+    let three = Three::new(builder.nest_fields("data").route("c", Route::new().level(Level::Warn)));
     assert_eq!(three.reached(|log| log.with_tag("api.v1").info("m")), "a");
     assert_eq!(
         three.reached(|log| log.with_tag("api.internal").with_field("vip", true).warn("m")),
@@ -208,4 +208,15 @@ fn predicate_that_panics_costs_only_its_own_transport_the_record() {
     assert!(
         diagnostics.take_text()[0].starts_with("the route of transport `picky` panicked: a bug")
     );
+}
+
+#[test]
+fn transport_that_a_child_s_group_routes_to_cannot_be_removed_by_its_owner() {
+    let three = grouped();
+    let child = three.0.with_transport("own", Capture::default()).unwrap();
+    child.set_group("mine", Group::to(["own", "c"])).unwrap();
+    for error in [child.remove_transport("own"), three.0.remove_transport("c")] {
+        assert!(error.unwrap_err().to_string().starts_with("group `mine` routes to"));
+    }
+    assert!(child.remove_transport("a").is_ok());
 }

@@ -2,7 +2,7 @@
 
 use std::{cell::Cell, fmt, io, sync::Arc};
 
-use magic_core::{BoxError, Overlay, Record, Theme, Transport};
+use magic_core::{BoxError, Level, Overlay, Record, Theme, Transport};
 
 use crate::{ColorChoice, Part, Pretty, Stream};
 
@@ -90,12 +90,23 @@ impl ConsoleTransport {
         .color(ColorChoice::Auto)
     }
 
-    fn write(&self, line: &[u8]) -> io::Result<()> {
+    fn write(
+        &self,
+        line: &[u8],
+        #[cfg_attr(not(unix), allow(unused, reason = "only Unix has a way round the lock"))] level: Level,
+    ) -> io::Result<()> {
         #[cfg(unix)]
         if let Some(lock) = &self.lock_after_fork {
             let _turn = lock.lock();
             // A kept descriptor would miss it when the child redirects the stream, as a daemon does.
             return crate::stream::write_patiently(&mut self.stream.duplicate()?, line);
+        }
+        // A thread that panics inside `eprintln!` holds the stream's lock while its panic is logged.
+        #[cfg(unix)]
+        if level == Level::Fatal
+            && let Ok(mut unlocked) = self.stream.duplicate()
+        {
+            return crate::stream::write_patiently(&mut unlocked, line);
         }
         self.stream.write(line)
     }
@@ -112,7 +123,7 @@ impl Transport for ConsoleTransport {
             (_, false) => self.pretty.write(record, None, &mut line),
         }
         let mut written = None;
-        let mut write = || written = Some(self.write(&line));
+        let mut write = || written = Some(self.write(&line, record.level()));
         match &self.overlay {
             Some(overlay) => overlay.suspend(&mut write),
             None => write(),

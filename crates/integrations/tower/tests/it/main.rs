@@ -6,7 +6,7 @@ use std::{convert::Infallible, future, io, time::Duration};
 
 use axum::{Extension, Router, body::Body, extract::Path, routing::get};
 use http::{HeaderName, Request, Response, StatusCode};
-use magic_core::{BoxError, Transport};
+use magic_core::{BoxError, Downstream, Plugin, Record, Transport, Verdict};
 use magic_pipeline::{Level, Logger, TraceContext, info};
 use magic_testing::{Capture, Expected, ManualClock};
 use magic_tower::{RequestId, RequestLogLayer};
@@ -52,8 +52,8 @@ async fn request_keeps_its_id_and_its_trace_through_the_handler_and_its_line() {
         3,
         Expected::anything()
             .field("request_id", "r-17")
-            .field("method", "GET")
-            .field("path", "/200"),
+            .field("http.method", "GET")
+            .field("http.path", "/200"),
     );
     assert_eq!(
         records[2].message().to_markup(),
@@ -200,4 +200,28 @@ async fn flush_per_request_delivers_before_the_response() {
         .unwrap();
     ask(&RequestLogLayer::new(&log).flush_per_request(true), "/200", &[]).await;
     assert_eq!(capture.records().len(), 3);
+}
+
+#[tokio::test]
+async fn redactor_can_reach_the_path_in_the_line() {
+    struct Redact;
+    impl Plugin for Redact {
+        fn process(&self, record: &mut Record<'_>, _: &mut dyn Downstream) -> Verdict {
+            let hole = record
+                .holes()
+                .iter()
+                .find(|hole| hole.name() == "http.path")
+                .map(|hole| hole.range());
+            hole.into_iter().for_each(|hole| record.replace_in_message(hole, "*"));
+            Verdict::Keep
+        }
+    }
+    let capture = Capture::new();
+    ask(
+        &RequestLogLayer::new(&capture.builder().plugin("redact", Redact).build().unwrap()),
+        "/reset/secret",
+        &[],
+    )
+    .await;
+    capture.assert_logged("GET * 404");
 }

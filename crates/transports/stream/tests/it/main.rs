@@ -94,3 +94,25 @@ fn header_comes_once_and_a_torn_line_is_ended() {
     assert_eq!(log.close(Duration::from_secs(60)).unwrap_err().shortfalls()[0].lost(), 2);
     assert_eq!(pipe.text(), "head\nto\nwhole\nLost 2 records\nfoot\n");
 }
+
+#[test]
+fn stream_that_never_has_room_fails_when_its_patience_ends() {
+    struct Full;
+    impl Write for Full {
+        fn write(&mut self, _: &[u8]) -> io::Result<usize> {
+            Err(ErrorKind::WouldBlock.into())
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let stream = StreamTransport::new(Full).patience(Duration::from_millis(3));
+    let log = Logger::builder()
+        .read_env(false)
+        .diagnostics(|_| {})
+        .transport("full", stream)
+        .build()
+        .unwrap();
+    log.info("m");
+    assert_eq!(log.flush(Duration::from_secs(60)).unwrap_err().shortfalls()[0].lost(), 1);
+}
