@@ -56,7 +56,7 @@ impl Delivery {
 
     /// Cuts `record` to `max_bytes` and hands it to each of `outlets` that `allows` accepts,
     /// formatting it in `buffer`.
-    #[inline]
+    #[inline(always)]
     pub fn deliver<T: AsRef<Outlet>>(
         &self,
         record: &mut Record<'_>,

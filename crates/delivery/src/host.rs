@@ -38,9 +38,9 @@ impl Host {
         Self { gate: Gate::new(), clock, started: Instant::now(), constants, diagnostics }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn now(&self) -> Timestamp {
-        self.ask_clock(Clock::now).unwrap_or_else(system_time)
+        match self.ask_clock(Clock::now) { Some(time) => time, None => system_time() }
     }
 
     pub(crate) fn monotonic(&self) -> Duration {

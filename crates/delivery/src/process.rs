@@ -46,7 +46,7 @@ pub fn generation() -> u32 {
 }
 
 /// `SystemTime` gives the same, but its arithmetic costs about as much as reading the clock.
-#[inline]
+#[inline(always)]
 pub(crate) fn system_time() -> Timestamp {
     #[cfg(all(unix, target_pointer_width = "64"))]
     {

@@ -10,9 +10,10 @@ use magic_delivery::{
 };
 
 use crate::{
-    CriticalError, Logger, TraceContext,
+    CriticalError, Logger, Scope, TraceContext,
     capture::{Around, ErrorSource, Fields, MessageSource, Scratch, Tags},
     dispatch::Dispatch,
+    logger::Traits,
     raw, scope,
     surroundings::{Outline, Surroundings},
 };
@@ -90,7 +91,11 @@ impl Call<'_> {
     ) -> Submission {
         let family = logger.family();
         let run = |scratch: &mut Scratch| {
-            self.run(logger, logger.dispatch(&logger.branch().config()), scratch, receipt)
+            let (branch, scope) = (logger.branch(), scope::current());
+            let config = branch.config();
+            let (dispatch, traits) = (Dispatch { family, config: &config, branch: Some(branch) }, &logger.0.traits);
+            let is_plain = traits.is_plain && config.plain_levels.has(self.level) && self.tags.is_empty() && self.options.is_none() && scope.is_none() && receipt.is_none();
+            if is_plain { self.run::<true>(traits, dispatch, None, scratch, None) } else { self.run_in_full(traits, dispatch, scope, scratch, receipt) }
         };
         let submission =
             contain(|| Scratch::with(family.settings.max_depth, run)).unwrap_or_else(|panic| {
@@ -119,55 +124,49 @@ impl Call<'_> {
         }
     }
 
-    /// Makes the record and sends it down the pipeline.
+    #[inline(never)]
+    fn run_in_full(&self, traits: &Traits, dispatch: Dispatch<'_>, scope: Option<Scope>, scratch: &mut Scratch, receipt: Option<&Receipt>) -> Submission {
+        self.run::<false>(traits, dispatch, scope.as_ref(), scratch, receipt)
+    }
+
+    /// Makes the record and sends it down the pipeline. A plain call, to which nothing is added and which
+    /// nothing filters, gets a copy of this without the steps that it has no use for.
     #[inline(always)]
-    fn run(
-        &self,
-        logger: &Logger,
-        dispatch: Dispatch<'_>,
-        scratch: &mut Scratch,
-        receipt: Option<&Receipt>,
-    ) -> Submission {
-        let (Dispatch { family, config, .. }, traits) = (dispatch, &logger.0.traits);
+    fn run<const IS_PLAIN: bool>(&self, traits: &Traits, dispatch: Dispatch<'_>, scope: Option<&Scope>, scratch: &mut Scratch, receipt: Option<&Receipt>) -> Submission {
+        let Dispatch { family, config, .. } = dispatch;
         let is_written = match receipt {
             Some(_) if config.levels.is_off() => return Submission::Filtered,
             Some(_) => true,
-            None if config.written_everywhere.has(self.level) => true,
+            None if IS_PLAIN || config.written_everywhere.has(self.level) => true,
             None => match config.levels.in_module(self.site.module()) {
                 (written, wanted) if wanted.has(self.level) => written.has(self.level),
                 _ => return Submission::Filtered,
             },
         };
-        let (Scratch { arena, text, line }, scope) = (scratch, scope::current());
+        let Scratch { arena, text, line } = scratch;
         let (arena, id) = (&*arena, next_id(family.delivery.now()));
         let current = traits.context.constants(dispatch);
-        let adopted = self.options.and_then(|options| raw::constants(options.raw?, &current));
+        let adopted = self.options.filter(|_| !IS_PLAIN).and_then(|options| raw::constants(options.raw?, &current));
         let constants = adopted.as_deref().unwrap_or(&current);
-        let surroundings =
-            Surroundings { dispatch, traits, scope: scope.as_ref(), call: self, arena };
-        let (mut outline, is_bare) = (Outline::default(), surroundings.is_bare());
-        if !is_bare && surroundings.describe(&mut outline).is_none() {
-            return Submission::Filtered;
-        }
-        let has_plugins = !config.stops.is_empty();
-        if has_plugins || config.is_routed || !is_bare {
+        let (surroundings, mut outline) = (Surroundings { dispatch, traits, scope, call: self, arena }, Outline::default());
+        let mut ambient = &[][..];
+        if !IS_PLAIN {
+            let Some(()) = surroundings.describe(&mut outline) else { return Submission::Filtered };
             let mut record = self.record(&id, constants, Styled::new());
             outline.put_on(&mut record);
-            let is_exempt = !is_written || receipt.is_some();
-            if let Some(refusal) = surroundings.refusal(&record, is_exempt) {
+            if let Some(refusal) = surroundings.refusal(&record, !is_written || receipt.is_some()) {
                 return refusal;
             }
+            let Some(fields) = surroundings.ambient_fields() else { return Submission::Filtered };
+            ambient = fields;
         }
 
-        let ambient = if is_bare { Some(&[][..]) } else { surroundings.ambient_fields() };
-        let Some(ambient) = ambient else { return Submission::Filtered };
         let mut fields = self.fields.capture(arena);
         let mut holes = config.notes_holes.then(|| Vec::new_in(&arena.bump));
-        let around =
-            Around { prefix: traits.prefix.as_ref(), ambient, context: constants.context() };
+        let around = Around { prefix: traits.prefix.as_ref().filter(|_| !IS_PLAIN), ambient, context: constants.context() };
         let message = self.message.render(fields, &around, arena, text, holes.as_mut());
         let mut record = self.record(&id, constants, message);
-        if !is_bare {
+        if !IS_PLAIN {
             fields = surroundings.combine(constants.context(), ambient, fields, &mut outline);
             outline.put_on(&mut record);
         }
@@ -181,6 +180,15 @@ impl Call<'_> {
         family.report_fault(arena);
 
         let Some(_entered) = family.delivery.enter() else { return Submission::Filtered };
+        if IS_PLAIN && !family.holding.is_active() {
+            let submission = dispatch.deliver_everywhere(&mut record, line);
+            // Unless it was cut, and so lost its constants, it owns nothing that a drop could find.
+            if record.constants().is_some() {
+                std::mem::forget(record);
+            }
+            return submission;
+        }
+        let has_plugins = !IS_PLAIN && !config.stops.is_empty();
         if has_plugins {
             dispatch.sign(&mut record);
         }

@@ -87,7 +87,6 @@ impl Dispatch<'_> {
     }
 
     /// Holds a processed record if the logger is paused, and else delivers it.
-    #[inline(always)]
     pub(crate) fn send(self, record: &mut Record<'_>, line: &mut Vec<u8>) -> Submission {
         if self.family.holding.is_active()
             && let Some(submission) = self.family.holding.offer(self, record, line)
@@ -99,7 +98,6 @@ impl Dispatch<'_> {
 
     /// Routes a record and hands it over. It is cut only now, since half a secret would match no
     /// plugin's pattern.
-    #[inline(always)]
     pub(crate) fn deliver(self, record: &mut Record<'_>, line: &mut Vec<u8>) -> Submission {
         let Self { family: Family { delivery, settings, .. }, config, .. } = self;
         if settings.shape.is_active() {
@@ -107,13 +105,16 @@ impl Dispatch<'_> {
             return delivery
                 .deliver(record, settings.max_record_bytes, line, &outlets, |_, _| true);
         }
-        let goes_everywhere =
-            !config.is_routed && config.stops.is_empty() && record.hints().is_empty();
-        if !goes_everywhere {
-            self.report_unknown_transports(record);
-        }
-        let allows = |record: &Record<'_>, way: &Way| goes_everywhere || self.routes(record, way);
+        self.report_unknown_transports(record);
+        let allows = |record: &Record<'_>, way: &Way| self.routes(record, way);
         delivery.deliver(record, settings.max_record_bytes, line, &config.ways, allows)
+    }
+
+    /// Hands over the record of a plain call.
+    #[inline(always)]
+    pub(crate) fn deliver_everywhere(self, record: &mut Record<'_>, line: &mut Vec<u8>) -> Submission {
+        let Family { delivery, settings, .. } = self.family;
+        delivery.deliver(record, settings.max_record_bytes, line, &self.config.ways, |_, _| true)
     }
 
     /// Delivers a processed record, and waits for it.
@@ -136,7 +137,6 @@ impl Dispatch<'_> {
     }
 
     /// Routes go first, so that they find a key where the plugins did.
-    #[inline(never)]
     fn route_and_shape(self, record: &mut Record<'_>) -> Vec<Outlet> {
         self.report_unknown_transports(record);
         let ways = self.config.ways.iter().filter(|way| self.routes(record, way));
@@ -178,7 +178,6 @@ impl Dispatch<'_> {
             && way.route.as_ref().is_none_or(|route| route.takes_outline(record))
     }
 
-    #[inline(never)]
     fn routes(self, record: &Record<'_>, way: &Way) -> bool {
         let name = &*way.item.name;
         let is_taken = |route: &crate::Route| {
@@ -205,7 +204,6 @@ impl Dispatch<'_> {
         addressees(record).filter(move |name| self.config.way(name).is_none())
     }
 
-    #[inline(never)]
     fn report_unknown_transports(self, record: &Record<'_>) {
         for name in self.unknown_transports(record) {
             let error = self.config.unknown_transport(name);

@@ -41,20 +41,20 @@ pub(crate) struct Traits {
     pub(crate) hints: Vec<Hint<'static>>,
     pub(crate) prefix: Option<StyledText>,
     pub(crate) trace: Option<TraceContext>,
-    /// Its records need nothing but its encoded context and its prefix.
-    pub(crate) is_bare: bool,
+    /// Its records need nothing but its encoded context.
+    pub(crate) is_plain: bool,
 }
 
 impl Identity {
     pub(crate) fn into_logger(mut self) -> Logger {
-        let (Traits { context, tags, hints, trace, .. }, settings) =
+        let (Traits { context, tags, hints, prefix, trace, .. }, settings) =
             (&self.traits, &self.family.settings);
-        self.traits.is_bare = tags.is_empty()
+        self.traits.is_plain = tags.is_empty()
             && hints.is_empty()
-            && trace.is_none()
+            && prefix.is_none() && trace.is_none()
             && !context.has_lazy()
             && settings.trace_source.is_none()
-            && !settings.shape.nests();
+            && !settings.shape.is_active();
         self.family.add_logger();
         self.seats.iter().for_each(|seat| seat.add_logger());
         Logger(Arc::new(self))
@@ -99,7 +99,7 @@ impl Logger {
             hints: Vec::new(),
             prefix: None,
             trace: None,
-            is_bare: false,
+            is_plain: false,
         };
         Identity { seats: Vec::new(), traits, family }.into_logger()
     }

@@ -27,7 +27,6 @@ pub(crate) struct Outline<'a> {
 }
 
 impl<'a> Outline<'a> {
-    #[inline(never)]
     pub(crate) fn put_on(&self, record: &mut Record<'a>) {
         record.set_tags(self.tags);
         record.set_hints(self.hints);
@@ -48,18 +47,7 @@ pub(crate) struct Surroundings<'a> {
 }
 
 impl<'a> Surroundings<'a> {
-    /// Whether they add nothing, so that only [`Surroundings::refusal`] can have any effect.
-    #[inline(always)]
-    pub(crate) fn is_bare(&self) -> bool {
-        self.traits.is_bare
-            && self.call.tags.is_empty()
-            && self.call.options.is_none()
-            && self.scope.is_none()
-            && !self.dispatch.config.mutes_fields
-    }
-
     /// Fills in the tags, the hints and the trace. Gives nothing if the record is addressed to no one.
-    #[inline(never)]
     pub(crate) fn describe(&self, outline: &mut Outline<'a>) -> Option<()> {
         let (arena, options) = (self.arena, self.call.options.copied().unwrap_or_default());
         outline.tags = Tags::capture(&self.traits.tags, self.call.tags, arena);
@@ -113,12 +101,12 @@ impl<'a> Surroundings<'a> {
 
     /// Why a record need not be formatted, if a plugin or the routes can tell from its outline. One
     /// that `is_exempt` is not put to the plugins.
-    #[inline(never)]
     pub(crate) fn refusal(&self, outline: &Record<'_>, is_exempt: bool) -> Option<Submission> {
         let Self { dispatch, call, arena, .. } = *self;
         // A plugin may yet change where the record goes.
         if dispatch.config.stops.is_empty() {
-            return (!dispatch.may_route(outline)).then_some(Submission::Filtered);
+            let is_routed = dispatch.config.is_routed || !outline.hints().is_empty();
+return (is_routed && !dispatch.may_route(outline)).then_some(Submission::Filtered);
         }
         let Some(_entered) = dispatch.family.delivery.enter() else {
             return Some(Submission::Filtered);
@@ -137,7 +125,6 @@ impl<'a> Surroundings<'a> {
     }
 
     /// The lazy context and then the scope's. Gives nothing to a call from inside the logger.
-    #[inline(never)]
     pub(crate) fn ambient_fields(&self) -> Option<&'a [Field<'a>]> {
         let _entered = self.dispatch.family.delivery.enter()?;
         if self.dispatch.config.mutes_context {
@@ -149,7 +136,6 @@ impl<'a> Surroundings<'a> {
     }
 
     /// The record's own fields, from the ambient ones and the call's.
-    #[inline(never)]
     pub(crate) fn combine(
         &self,
         context: &'a Object<'a>,

@@ -15,11 +15,18 @@ pub(super) fn append(out: &mut Vec<u8>, write: impl Fn(Room<'_>) -> Rest<'_>) {
     let (start, mut size) = (out.len(), FIRST_ROOM_BYTES);
     loop {
         out.resize(start + size, 0);
-        match write(Room(&mut out[start..])).map(|rest| rest.0.len()) {
-            Some(unused) => return out.truncate(start + size - unused),
+        match fill(&mut out[start..], &write) {
+            Some(length) => return out.truncate(start + length),
             None => size *= 3,
         }
     }
+}
+
+/// How many bytes of `space` `write` fills, unless it needs more.
+#[inline(always)]
+pub(super) fn fill(space: &mut [u8], write: impl FnOnce(Room<'_>) -> Rest<'_>) -> Option<usize> {
+    let size = space.len();
+    Some(size - write(Room(space))?.0.len())
 }
 
 /// The bytes that are still free. A write may scribble on those after its own.

@@ -1,12 +1,20 @@
 //! Writing the canonical JSON line.
 
-use super::room::{Rest, Room, append, is_plain};
+use super::room::{Rest, Room, append, fill, is_plain};
 use crate::{Field, Number, Object, Record, Styled, Value, style::Utf16Offsets, value::NumberRepr};
 
 impl Record<'_> {
     /// Appends the canonical JSON line, its newline included.
     pub fn write_json(&self, out: &mut Vec<u8>) {
         append(out, |room| record(room, self));
+    }
+
+    /// Writes that line at the start of `space`, and returns its length. It gives nothing unless there is
+    /// room and a little to spare, and may change the bytes after the line.
+    #[doc(hidden)]
+    #[inline]
+    pub fn write_json_over(&self, space: &mut [u8]) -> Option<usize> {
+        fill(space, |room| record(room, self))
     }
 
     /// The canonical JSON line, its newline included.
@@ -38,7 +46,7 @@ pub(crate) fn write_field(field: &Field<'_>, out: &mut Vec<u8>) {
     append(out, |room| fields(room, std::slice::from_ref(field)));
 }
 
-#[inline(always)]
+#[inline(never)]
 fn record<'a>(room: Room<'a>, record: &Record<'_>) -> Rest<'a> {
     let mut room = match record.stamped_id() {
         Some(id) => {

@@ -63,7 +63,7 @@ impl<'a> StyleRange<'a> {
 
 /// Fits the ranges to `text`, moves those that style something to the front in order, and returns
 /// how many there are.
-#[inline]
+#[inline(always)]
 pub(super) fn normalize(text: &str, ranges: &mut [StyleRange<'_>]) -> usize {
     let fits = |range: &StyleRange<'_>| {
         !range.descriptor.is_empty()

@@ -58,7 +58,7 @@ impl<'a> Styled<'a> {
     }
 
     /// Like [`Styled::with_ranges`], but borrows the ranges, which it tidies in place.
-    #[inline]
+    #[inline(always)]
     pub fn borrowed<'r: 'a>(text: &'a str, ranges: &'a mut [StyleRange<'r>]) -> Self {
         let kept = normalize(text, ranges);
         Self { text: Cow::Borrowed(text), ranges: List::Borrowed(&ranges[..kept]) }

@@ -7,34 +7,35 @@ use crate::sync::contain;
 /// A record and a buffer to format it in. Its canonical line is encoded at most once.
 pub(crate) struct Formats<'a> {
     pub(crate) record: &'a Record<'a>,
-    /// The canonical line, once it is known, and then the latest other format.
+    /// The canonical line, once it is known, and then the latest other format or bytes of no meaning.
     buffer: &'a mut Vec<u8>,
     canonical_length: usize,
 }
 
 impl<'a> Formats<'a> {
-    /// `buffer` is empty, or holds the record's canonical line.
+    /// `buffer` is empty.
     #[inline]
     pub(crate) fn new(record: &'a Record<'a>, buffer: &'a mut Vec<u8>) -> Self {
-        Self { record, canonical_length: buffer.len(), buffer }
+        Self { record, canonical_length: 0, buffer }
     }
 
     /// Cuts `record` to `max_bytes` first. A line that is wanted anyway measures it for nothing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of_cut(
         record: &'a mut Record<'_>,
         max_bytes: usize,
         buffer: &'a mut Vec<u8>,
         wants_line: bool,
     ) -> Self {
-        buffer.clear();
+        let mut canonical_length = 0;
         if wants_line {
-            record.write_json(buffer);
+            // Writing over the last line spares clearing room for this one.
+            canonical_length = record.write_json_over(buffer).unwrap_or_else(|| write_with_room_to_spare(record, buffer));
         }
-        if (buffer.is_empty() || buffer.len() > max_bytes) && record.cut_to(max_bytes) {
-            buffer.clear();
+        if (canonical_length == 0 || canonical_length > max_bytes) && record.cut_to(max_bytes) {
+            canonical_length = 0;
         }
-        Self::new(record, buffer)
+        Self { record, buffer, canonical_length }
     }
 
     #[inline]
@@ -56,4 +57,13 @@ impl<'a> Formats<'a> {
         self.canonical_length = self.buffer.len();
         Ok(self.buffer)
     }
+}
+
+#[cold]
+fn write_with_room_to_spare(record: &Record<'_>, buffer: &mut Vec<u8>) -> usize {
+    buffer.clear();
+    record.write_json(buffer);
+    let length = buffer.len();
+    buffer.resize(length + 256, 0);
+    length
 }

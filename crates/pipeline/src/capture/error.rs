@@ -128,7 +128,7 @@ pub enum ErrorSource<'a> {
 }
 
 impl<'a> ErrorSource<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn capture(self, arena: &'a Arena, policy: &ErrorPolicy) -> Option<ErrorInfo<'a>> {
         let members = match self {
             Self::None => return None,

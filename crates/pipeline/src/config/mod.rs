@@ -41,6 +41,8 @@ pub(crate) struct Layer {
 pub(crate) struct Config {
     pub(crate) levels: LevelRules,
     pub(crate) written_everywhere: Levels,
+    /// Those of them at which a record goes to every transport as it is.
+    pub(crate) plain_levels: Levels,
     pub(crate) ways: Vec<Way>,
     pub(crate) groups: Groups,
     /// Some transport does not get every record.
@@ -110,6 +112,8 @@ impl Config {
         config.notes_holes =
             !config.stops.is_empty() || config.ways.iter().any(|way| way.item.value.is_direct());
         config.written_everywhere = config.levels.written_everywhere();
+        let is_plain = !config.is_routed && config.stops.is_empty() && !config.mutes_fields;
+        config.plain_levels = if is_plain { config.written_everywhere } else { Levels::NONE };
         config
     }
 
