@@ -40,7 +40,10 @@ impl Host {
 
     #[inline(always)]
     pub(crate) fn now(&self) -> Timestamp {
-        match self.ask_clock(Clock::now) { Some(time) => time, None => system_time() }
+        match self.ask_clock(Clock::now) {
+            Some(time) => time,
+            None => system_time(),
+        }
     }
 
     pub(crate) fn monotonic(&self) -> Duration {

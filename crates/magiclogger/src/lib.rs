@@ -53,9 +53,9 @@
 //! | `console` | yes | [`ConsoleTransport`], [`init`], and a console for a logger given no transport |
 //! | `file` | yes | [`FileTransport`] |
 //! | `log` | yes | the `log` crate's records, once a logger is installed |
-//! | `tracing` | no | `tracing`'s events, once a logger is installed, and `tracing::layer` |
+//! | `tracing` | no | `tracing`'s events, once a logger is installed, and `integrations::tracing::layer` |
 //! | `opentelemetry` | no | the current OpenTelemetry span as each record's `trace` |
-//! | `tower` | no | `tower::RequestLogLayer`, for axum and other HTTP services |
+//! | `tower` | no | `integrations::tower::RequestLogLayer`, for axum and other HTTP services |
 //! | `stream`, `closure`, `null` | no | `StreamTransport`; `ClosureTransport` and `BatchClosureTransport`; `NullTransport` |
 //! | `to-log`, `to-tracing`, `to-slog` | no | `ToLogTransport`, `ToTracingTransport`, `ToSlogTransport` |
 //! | `testing` | no | `testing`: a capture, a manual clock and the transport contract |
@@ -118,28 +118,37 @@ pub mod reader {
     pub use magic_reader::*;
 }
 
-/// The current OpenTelemetry span.
-#[cfg(feature = "opentelemetry")]
-pub mod opentelemetry {
-    pub use magic_opentelemetry::*;
-}
-
 /// Capturing records in tests, and the contract of transports.
 #[cfg(feature = "testing")]
 pub mod testing {
     pub use magic_testing::*;
 }
 
-/// A logger, an id, a trace and a line for each HTTP request.
-#[cfg(feature = "tower")]
-pub mod tower {
-    pub use magic_tower::*;
-}
+/// The ways in from other libraries. They lie apart, so that `use magiclogger::*` hides none of those crates.
+pub mod integrations {
+    /// The records of `log`.
+    #[cfg(feature = "log")]
+    pub mod log {
+        pub use magic_log::*;
+    }
 
-/// The way in from `tracing`.
-#[cfg(feature = "tracing")]
-pub mod tracing {
-    pub use magic_tracing::*;
+    /// The current OpenTelemetry span.
+    #[cfg(feature = "opentelemetry")]
+    pub mod opentelemetry {
+        pub use magic_opentelemetry::*;
+    }
+
+    /// A logger, an id, a trace and a line for each HTTP request.
+    #[cfg(feature = "tower")]
+    pub mod tower {
+        pub use magic_tower::*;
+    }
+
+    /// The events of `tracing`.
+    #[cfg(feature = "tracing")]
+    pub mod tracing {
+        pub use magic_tracing::*;
+    }
 }
 
 /// Compiles the examples of the README and the manual.

@@ -93,9 +93,19 @@ impl Call<'_> {
         let run = |scratch: &mut Scratch| {
             let (branch, scope) = (logger.branch(), scope::current());
             let config = branch.config();
-            let (dispatch, traits) = (Dispatch { family, config: &config, branch: Some(branch) }, &logger.0.traits);
-            let is_plain = traits.is_plain && config.plain_levels.has(self.level) && self.tags.is_empty() && self.options.is_none() && scope.is_none() && receipt.is_none();
-            if is_plain { self.run::<true>(traits, dispatch, None, scratch, None) } else { self.run_in_full(traits, dispatch, scope, scratch, receipt) }
+            let (dispatch, traits) =
+                (Dispatch { family, config: &config, branch: Some(branch) }, &logger.0.traits);
+            let is_plain = traits.is_plain
+                && config.plain_levels.has(self.level)
+                && self.tags.is_empty()
+                && self.options.is_none()
+                && scope.is_none()
+                && receipt.is_none();
+            if is_plain {
+                self.run::<true>(traits, dispatch, None, scratch, None)
+            } else {
+                self.run_in_full(traits, dispatch, scope, scratch, receipt)
+            }
         };
         let submission =
             contain(|| Scratch::with(family.settings.max_depth, run)).unwrap_or_else(|panic| {
@@ -125,14 +135,28 @@ impl Call<'_> {
     }
 
     #[inline(never)]
-    fn run_in_full(&self, traits: &Traits, dispatch: Dispatch<'_>, scope: Option<Scope>, scratch: &mut Scratch, receipt: Option<&Receipt>) -> Submission {
+    fn run_in_full(
+        &self,
+        traits: &Traits,
+        dispatch: Dispatch<'_>,
+        scope: Option<Scope>,
+        scratch: &mut Scratch,
+        receipt: Option<&Receipt>,
+    ) -> Submission {
         self.run::<false>(traits, dispatch, scope.as_ref(), scratch, receipt)
     }
 
     /// Makes the record and sends it down the pipeline. A plain call, to which nothing is added and which
     /// nothing filters, gets a copy of this without the steps that it has no use for.
     #[inline(always)]
-    fn run<const IS_PLAIN: bool>(&self, traits: &Traits, dispatch: Dispatch<'_>, scope: Option<&Scope>, scratch: &mut Scratch, receipt: Option<&Receipt>) -> Submission {
+    fn run<const IS_PLAIN: bool>(
+        &self,
+        traits: &Traits,
+        dispatch: Dispatch<'_>,
+        scope: Option<&Scope>,
+        scratch: &mut Scratch,
+        receipt: Option<&Receipt>,
+    ) -> Submission {
         let Dispatch { family, config, .. } = dispatch;
         let is_written = match receipt {
             Some(_) if config.levels.is_off() => return Submission::Filtered,
@@ -146,9 +170,13 @@ impl Call<'_> {
         let Scratch { arena, text, line } = scratch;
         let (arena, id) = (&*arena, next_id(family.delivery.now()));
         let current = traits.context.constants(dispatch);
-        let adopted = self.options.filter(|_| !IS_PLAIN).and_then(|options| raw::constants(options.raw?, &current));
+        let adopted = self
+            .options
+            .filter(|_| !IS_PLAIN)
+            .and_then(|options| raw::constants(options.raw?, &current));
         let constants = adopted.as_deref().unwrap_or(&current);
-        let (surroundings, mut outline) = (Surroundings { dispatch, traits, scope, call: self, arena }, Outline::default());
+        let (surroundings, mut outline) =
+            (Surroundings { dispatch, traits, scope, call: self, arena }, Outline::default());
         let mut ambient = &[][..];
         if !IS_PLAIN {
             let Some(()) = surroundings.describe(&mut outline) else { return Submission::Filtered };
@@ -163,7 +191,11 @@ impl Call<'_> {
 
         let mut fields = self.fields.capture(arena);
         let mut holes = config.notes_holes.then(|| Vec::new_in(&arena.bump));
-        let around = Around { prefix: traits.prefix.as_ref().filter(|_| !IS_PLAIN), ambient, context: constants.context() };
+        let around = Around {
+            prefix: traits.prefix.as_ref().filter(|_| !IS_PLAIN),
+            ambient,
+            context: constants.context(),
+        };
         let message = self.message.render(fields, &around, arena, text, holes.as_mut());
         let mut record = self.record(&id, constants, message);
         if !IS_PLAIN {

@@ -112,7 +112,11 @@ impl Dispatch<'_> {
 
     /// Hands over the record of a plain call.
     #[inline(always)]
-    pub(crate) fn deliver_everywhere(self, record: &mut Record<'_>, line: &mut Vec<u8>) -> Submission {
+    pub(crate) fn deliver_everywhere(
+        self,
+        record: &mut Record<'_>,
+        line: &mut Vec<u8>,
+    ) -> Submission {
         let Family { delivery, settings, .. } = self.family;
         delivery.deliver(record, settings.max_record_bytes, line, &self.config.ways, |_, _| true)
     }

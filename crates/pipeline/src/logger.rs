@@ -51,7 +51,8 @@ impl Identity {
             (&self.traits, &self.family.settings);
         self.traits.is_plain = tags.is_empty()
             && hints.is_empty()
-            && prefix.is_none() && trace.is_none()
+            && prefix.is_none()
+            && trace.is_none()
             && !context.has_lazy()
             && settings.trace_source.is_none()
             && !settings.shape.is_active();

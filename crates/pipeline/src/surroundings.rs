@@ -106,7 +106,7 @@ impl<'a> Surroundings<'a> {
         // A plugin may yet change where the record goes.
         if dispatch.config.stops.is_empty() {
             let is_routed = dispatch.config.is_routed || !outline.hints().is_empty();
-return (is_routed && !dispatch.may_route(outline)).then_some(Submission::Filtered);
+            return (is_routed && !dispatch.may_route(outline)).then_some(Submission::Filtered);
         }
         let Some(_entered) = dispatch.family.delivery.enter() else {
             return Some(Submission::Filtered);

@@ -30,7 +30,9 @@ impl<'a> Formats<'a> {
         let mut canonical_length = 0;
         if wants_line {
             // Writing over the last line spares clearing room for this one.
-            canonical_length = record.write_json_over(buffer).unwrap_or_else(|| write_with_room_to_spare(record, buffer));
+            canonical_length = record
+                .write_json_over(buffer)
+                .unwrap_or_else(|| write_with_room_to_spare(record, buffer));
         }
         if (canonical_length == 0 || canonical_length > max_bytes) && record.cut_to(max_bytes) {
             canonical_length = 0;

@@ -64,3 +64,19 @@ fn call_with_every_kind_of_value_and_a_plugin_and_a_scope_allocates_nothing() {
     assert!(allocations_of(10) > 0, "the first calls size the thread's buffers");
     assert_eq!(allocations_of(1000), 0);
 }
+
+/// Its record is forgotten rather than dropped, so anything that it allocated would leak.
+#[test]
+fn plain_call_allocates_nothing() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let builder = Logger::builder()
+        .level(Level::Info)
+        .transport("file", FileTransport::open(file.path()).unwrap());
+    let (log, error) = (builder.build().unwrap().with_context("n", 0), io::Error::other("refused"));
+    let name = StyledText::parse("<red>é</>");
+    let call = |n: u32| info!(logger: log, error: &error, n, list = [n], "<bold>{n}</> {name}");
+    (0..10).for_each(call);
+    let before = ALLOCATIONS.get();
+    (0..1000).for_each(call);
+    assert_eq!(ALLOCATIONS.get(), before);
+}
