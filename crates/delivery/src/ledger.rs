@@ -52,7 +52,7 @@ pub enum DropReason {
     Rejected,
     /// The formatter failed or panicked.
     FormatFailed,
-    /// A plugin panicked over it, so it was withheld.
+    /// A plugin or a route's predicate panicked over it, so it was withheld.
     PluginFailed,
     /// It came after the transport was closed.
     Closed,

@@ -44,7 +44,7 @@ impl Route {
     }
 
     /// Takes only records for which `predicate` holds, and any given before. It sees them after the
-    /// plugins. If it panics, that is reported and the transport does not get the record.
+    /// plugins. If it panics, the record is withheld from the transport and counted as lost.
     #[doc(alias = "filter")]
     pub fn when(mut self, predicate: impl Fn(&Record<'_>) -> bool + Send + Sync + 'static) -> Self {
         self.predicates.push(Arc::new(predicate));

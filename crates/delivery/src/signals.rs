@@ -49,10 +49,14 @@ pub fn watch_signals(after: AfterSignal, flush: impl Fn() + Send + 'static) -> i
     })?;
     // A shell has a background job ignore SIGINT, and that must stay so.
     let wanted = Vec::from_iter([SIGINT, SIGTERM].into_iter().filter(|s| !process::is_ignored(*s)));
-    _ = sender.send(Signals::new(&wanted)?);
-    for signal in wanted.into_iter().filter(|_| after == AfterSignal::Exit) {
-        flag::register_conditional_default(signal, Arc::clone(process::signals_are_fatal()))?;
+    // A signal's actions run in this order. Were the thread woken first, it could set the flag in time
+    // for the same signal to find it.
+    let are_fatal = process::signals_are_fatal();
+    for signal in wanted.iter().filter(|_| after == AfterSignal::Exit) {
+        flag::register_conditional_default(*signal, Arc::clone(are_fatal))?;
     }
+    _ = sender
+        .send(Signals::new(&wanted).inspect_err(|_| are_fatal.store(true, Ordering::SeqCst))?);
     Ok(())
 }
 

@@ -15,6 +15,8 @@ use crate::{
     stop::Stop,
 };
 
+const PLUGIN_PANICKED: &str = "a plugin panicked";
+
 /// One logger's set-up, for the length of a call. Unless a method says otherwise, the thread has
 /// entered the logger.
 #[derive(Clone, Copy)]
@@ -153,7 +155,7 @@ impl Dispatch<'_> {
     #[cold]
     fn count_withheld(self, record: &Record<'_>) {
         let ways = self.config.ways.iter().filter(|way| self.routes_outline(record, way));
-        ways.for_each(|way| count_withheld_from(way, record));
+        ways.for_each(|way| count_withheld_from(way, record, PLUGIN_PANICKED));
     }
 
     /// Has a plugin give up what it holds back, the first time. The thread has not entered the logger.
@@ -190,12 +192,13 @@ impl Dispatch<'_> {
                     "the route of transport `{name}` {panic}; the record is withheld from it"
                 );
                 self.family.delivery.report(DiagnosticKind::Route, message, Some(record));
+                count_withheld_from(way, record, "its route panicked");
                 false
             })
         };
         let is_allowed = |stop: &Arc<Stop>| {
             self.guard(stop, |plugin| plugin.allows(record, name)).unwrap_or_else(|| {
-                count_withheld_from(way, record);
+                count_withheld_from(way, record, PLUGIN_PANICKED);
                 false
             })
         };
@@ -237,9 +240,9 @@ fn addressees<'r>(record: &'r Record<'_>) -> impl Iterator<Item = &'r str> {
         .filter_map(|hint| if let Hint::To(name) = hint { Some(&**name) } else { None })
 }
 
-fn count_withheld_from(way: &Way, record: &Record<'_>) {
+fn count_withheld_from(way: &Way, record: &Record<'_>, cause: &'static str) {
     let time = record.timestamp();
-    way.item.value.count_lost(DropReason::PluginFailed, "a plugin panicked", 1, (time, time));
+    way.item.value.count_lost(DropReason::PluginFailed, cause, 1, (time, time));
 }
 
 /// The plugins after one, and then delivery.

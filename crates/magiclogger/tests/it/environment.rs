@@ -93,3 +93,19 @@ fn call_sites_follow_the_level_even_once_they_were_hit() {
         .map(|step| [format!("ours {step}"), format!("log {step}")]);
     assert_eq!(markup(&child.logged()), expected.concat());
 }
+
+#[test]
+fn parallel_captures_that_come_and_go_each_get_the_log_crate_s_records() {
+    let mut child = program(|| {
+        let _guard = magiclogger::Logger::noop().install().unwrap();
+        let test = || {
+            for n in 0..2000 {
+                let capture = magic_testing::Capture::new();
+                capture.run(|| log::trace!("{n}"));
+                capture.assert_messages([n.to_string()]);
+            }
+        };
+        std::thread::scope(|threads| (0..3).for_each(|_| drop(threads.spawn(test))));
+    });
+    child.run(0);
+}

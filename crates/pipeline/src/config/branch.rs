@@ -91,25 +91,25 @@ impl Branch {
         self.above.iter().any(|above| Arc::ptr_eq(above, seat))
     }
 
-    /// Works out the set-up anew. Returns the old one, and whether the process wants other levels now.
-    fn refresh(&self, family: &Family) -> (Arc<Config>, bool) {
+    /// Works out the set-up anew, and returns the old one.
+    fn refresh(&self, family: &Family) -> Arc<Config> {
         let above =
             self.above.iter().rev().filter_map(|seat| seat.branch.get().map(|branch| &**branch));
         let own = (!std::ptr::eq(self, &*family.root)).then_some(self);
         let branches = iter::once(&*family.root).chain(above).chain(own);
         let config = Config::of(branches.map(|branch| lock(&branch.layer)), &family.settings);
         let summary = [config.levels.wanted_anywhere().0, config.written_everywhere.0];
-        let wants_others = lock(&self.interest).set(Some(&config.levels));
+        lock(&self.interest).set(Some(&config.levels));
         let old = self.config.swap(Arc::new(config));
         self.summary.store(u16::from_le_bytes(summary), Ordering::Relaxed);
-        (old, wants_others)
+        old
     }
 }
 
 impl Drop for Branch {
     fn drop(&mut self) {
         let family = self.family.upgrade();
-        let wants_others = {
+        {
             let _exclusive = exclusive();
             if let Some(family) = &family {
                 family.forget(self);
@@ -119,11 +119,9 @@ impl Drop for Branch {
                     family.leave(Remains::Transports(outlets));
                 }
             }
-            lock(&self.interest).set(None)
-        };
-        if wants_others {
-            tell_watchers();
+            lock(&self.interest).set(None);
         }
+        tell_watchers();
         family.iter().for_each(|family| family.do_chores());
     }
 }
@@ -168,9 +166,7 @@ impl Logger {
             old_configs.extend(changed.map(|branch| branch.refresh(family)));
             result
         };
-        if old_configs.iter().any(|(_, wants_others)| *wants_others) {
-            tell_watchers();
-        }
+        tell_watchers();
         Ok(result)
     }
 

@@ -1,15 +1,20 @@
 //! What all the loggers of the process want between them, so that a call which none wants is cheap.
 
-use std::sync::{
-    Arc, Mutex,
-    atomic::{AtomicU64, Ordering},
+use std::{
+    cell::Cell,
+    sync::{
+        Arc, LazyLock, Mutex,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
 use arc_swap::ArcSwapOption;
 use magic_core::Level;
-use magic_delivery::support::{exclusive, lock};
+use magic_delivery::support::{PerProcess, contain, exclusive, lock};
 
 use super::{LevelRules, Levels};
+
+const ONE_CHANGE: u64 = 1 << 16;
 
 /// The wanted levels in the lowest byte, then a byte of zeros, then a count of the changes.
 pub(super) static STATE: AtomicU64 = AtomicU64::new(0);
@@ -23,10 +28,8 @@ static WATCHERS: ArcSwapOption<Vec<fn()>> = ArcSwapOption::const_empty();
 pub(crate) struct Interest(Option<Arc<LevelRules>>);
 
 impl Interest {
-    /// Changes the share, under the exclusive lock. If this returns true, call [`tell_watchers`] once
-    /// that is released.
-    #[must_use]
-    pub(crate) fn set(&mut self, rules: Option<&LevelRules>) -> bool {
+    /// Changes the share, under the exclusive lock. Call [`tell_watchers`] once that is released.
+    pub(crate) fn set(&mut self, rules: Option<&LevelRules>) {
         let rules = rules.filter(|rules| rules.wanted_anywhere() != Levels::NONE);
         let mut in_use = lock(&IN_USE);
         let before = in_use.len();
@@ -46,19 +49,17 @@ impl Interest {
                 *users > 0
             });
         }
-        let has_changed = (before, with_new) != (in_use.len(), in_use.len());
-        if has_changed {
+        if (before, with_new) != (in_use.len(), in_use.len()) {
             publish(in_use.iter().map(|(rules, _)| Arc::clone(rules)).collect());
         }
-        has_changed
     }
 }
 
 fn publish(all: Vec<Arc<LevelRules>>) {
     let wanted = all.iter().fold(Levels::NONE, |wanted, rules| wanted | rules.wanted_anywhere());
     PUBLISHED.store(Some(Arc::new(all)));
-    let changes = (STATE.load(Ordering::SeqCst) >> 16) + 1;
-    STATE.store(changes << 16 | u64::from(wanted.0), Ordering::SeqCst);
+    let changes = STATE.load(Ordering::SeqCst) / ONE_CHANGE + 1;
+    STATE.store(changes * ONE_CHANGE + u64::from(wanted.0), Ordering::SeqCst);
 }
 
 /// Whether any logger would make a record of `level` from `module`.
@@ -82,18 +83,34 @@ pub fn watch_levels(watcher: fn()) {
         let known = WATCHERS.load_full().unwrap_or_default();
         if !known.iter().any(|known| std::ptr::fn_addr_eq(*known, watcher)) {
             WATCHERS.store(Some(Arc::new([&known[..], &[watcher]].concat())));
+            // It is news to this one.
+            STATE.fetch_add(ONE_CHANGE, Ordering::SeqCst);
         }
     }
     tell_watchers();
 }
 
+/// Returns only once the watchers know of every change so far, whichever thread made it. Call it outside
+/// the exclusive lock.
 pub(crate) fn tell_watchers() {
-    // Of two threads that tell of changes, the one with the older news may finish last.
-    loop {
-        let told = STATE.load(Ordering::SeqCst);
-        WATCHERS.load_full().iter().flat_map(|all| all.iter()).for_each(|watcher| watcher());
-        if STATE.load(Ordering::SeqCst) == told {
-            return;
-        }
+    static TURN: LazyLock<PerProcess<Mutex<()>>> =
+        LazyLock::new(|| PerProcess::new(Mutex::new(())));
+    static TOLD: AtomicU64 = AtomicU64::new(0);
+    thread_local!(static IS_TELLING: Cell<bool> = const { Cell::new(false) });
+    let is_behind = || TOLD.load(Ordering::SeqCst) != STATE.load(Ordering::SeqCst);
+    // A watcher calls other subscribers, and one of those may change a logger.
+    if !is_behind() || IS_TELLING.replace(true) {
+        return;
     }
+    let _turn = lock(TURN.get(|_| Mutex::new(())));
+    while is_behind() {
+        let state = STATE.load(Ordering::SeqCst);
+        WATCHERS
+            .load_full()
+            .iter()
+            .flat_map(|all| all.iter())
+            .for_each(|watcher| _ = contain(watcher));
+        TOLD.store(state, Ordering::SeqCst);
+    }
+    IS_TELLING.set(false);
 }

@@ -208,6 +208,7 @@ fn predicate_that_panics_costs_only_its_own_transport_the_record() {
     assert!(
         diagnostics.take_text()[0].starts_with("the route of transport `picky` panicked: a bug")
     );
+    assert_eq!(log.transport("picky").unwrap().ledger().dropped(), 1);
 }
 
 #[test]
