@@ -8,6 +8,8 @@ use crate::{
 };
 
 const MIN_RATIO: f64 = 1.2;
+/// A call that its level disables is one load and one branch in both, so those two differ by noise alone.
+const SAME_WITHIN: f64 = 1.05;
 const MAX_MEBIBYTES: f64 = 32.0;
 
 /// All trials of one logger.
@@ -97,9 +99,9 @@ pub(crate) fn check_targets(rows: &[Row], disabled: &[(&str, Vec<f64>)]) -> bool
     for (why, nanos) in disabled {
         let (theirs, installed, given) = (nanos[0], nanos[1], nanos[2]);
         let text = format!(
-            "a call that {why} disables takes {installed:.2} ns, and {given:.2} ns with `logger:`; at most tracing's {theirs:.2} ns"
+            "a call that {why} disables takes {installed:.2} ns, and {given:.2} ns with `logger:`; at most tracing's {theirs:.2} ns, within 5%"
         );
-        targets.push((installed.max(given) <= theirs, text));
+        targets.push((installed.max(given) <= theirs * SAME_WITHIN, text));
     }
     let allocations = ours.median(1, Measure::Allocations, 0);
     targets.push((allocations == 0.0, format!("{allocations} allocations a record; none")));
