@@ -5,6 +5,7 @@ mod bytes;
 mod direct;
 mod forked;
 mod formats;
+mod prefetch;
 mod queue;
 mod queued;
 

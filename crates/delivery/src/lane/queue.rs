@@ -13,6 +13,7 @@ use std::{
 
 use magic_core::{Chunk, Level, RecordMark, Timestamp};
 
+use super::prefetch::claim_room_after;
 use crate::{
     DropReason, Health, Stats,
     account::{Account, Loss},
@@ -167,6 +168,7 @@ impl Queue {
         }
         state.filling.bytes.extend_from_slice(bytes);
         state.filling.mark(timestamp, level);
+        claim_room_after(&state.filling.bytes);
 
         let Some(pace) = self.pace else { return Ok(()) };
         let enough =
