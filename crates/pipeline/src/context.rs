@@ -66,9 +66,9 @@ impl Context {
 
     pub(crate) fn edited(&self, edit: Edit<'_>, dispatch: Dispatch<'_>) -> Self {
         let (mut given, inherited) = (self.given.clone(), self.constants(dispatch));
+        given.lazy.retain(|(key, _)| !edit.ends(key));
         let constants = match edit {
             Edit::Add(fields) => {
-                given.lazy.retain(|(key, _)| fields.get(key).is_none());
                 // A plugin may have renamed what is replaced or removed, so then they see it all again.
                 let replaces = fields.iter().any(|field| given.fields.get(field.key()).is_some());
                 let is_new = !replaces || dispatch.config.stops.is_empty();
@@ -80,14 +80,12 @@ impl Context {
                 })
             }
             Edit::AddLazy(key, value) => {
-                given.lazy.retain(|(old, _)| *old != key);
                 let replaced = given.fields.remove(&key);
                 given.lazy.push((key, value));
                 replaced.is_none().then(|| inherited.clone())
             }
             Edit::Keep(keeps) => {
                 given.fields.retain(|field| keeps(field.key()));
-                given.lazy.retain(|(key, _)| keeps(key));
                 None
             }
             Edit::Name(id) => {

@@ -207,20 +207,24 @@ impl<'a> Entry<'a> {
     ) -> R {
         let Parts { fields, hidden, tags, groups, to, error, trace, site } = &self.parts;
         let to = to.as_ref().map(|to| [Tags::List(to)]);
+        let options = Options {
+            to: to.as_ref().map(|to| &to[..]),
+            groups: &[Tags::List(groups)],
+            hidden: &[Tags::List(hidden)],
+            trace: *trace,
+            ..Options::default()
+        };
+        // A call that is given no tags and no options can take the plain path.
+        let has_options =
+            to.is_some() || trace.is_some() || !groups.is_empty() || !hidden.is_empty();
         submit(&Call {
             site: &site.unwrap_or(caller()),
             level,
-            tags: &[Tags::List(tags)],
+            tags: (!tags.is_empty()).then_some(Tags::List(tags)).as_slice(),
             error: error.as_ref().map_or(ErrorSource::None, ErrorSource::Ready),
             fields: Fields::Held(fields),
             message: message.source(),
-            options: Some(&Options {
-                to: to.as_ref().map(|to| &to[..]),
-                groups: &[Tags::List(groups)],
-                hidden: &[Tags::List(hidden)],
-                trace: *trace,
-                ..Options::default()
-            }),
+            options: has_options.then_some(&options),
         })
     }
 }

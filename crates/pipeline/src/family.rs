@@ -154,11 +154,7 @@ impl Family {
             for remains in all {
                 match remains {
                     Remains::Plugins(branch) => self.drain(&[branch]),
-                    Remains::Transports(outlets) => self.report_shortfall(self.delivery.close(
-                        &outlets,
-                        &[],
-                        self.settings.flush_timeout,
-                    )),
+                    Remains::Transports(outlets) => self.close_outlets(&outlets),
                 }
             }
         }
@@ -203,6 +199,11 @@ impl Family {
     pub(crate) fn save_last_words(&self) {
         let timeout = self.write_out_within(self.settings.flush_timeout);
         self.delivery.settle(&Self::outlets_of(&self.all_branches()), timeout);
+    }
+
+    /// Closes transports that are no longer in use.
+    pub(crate) fn close_outlets(&self, outlets: &[Outlet]) {
+        self.report_shortfall(self.delivery.close(outlets, &[], self.settings.flush_timeout));
     }
 
     /// Passes on the result of a flush that has no caller to return it to.

@@ -111,13 +111,12 @@ impl<'a> Surroundings<'a> {
         let Some(_entered) = dispatch.family.delivery.enter() else {
             return Some(Submission::Filtered);
         };
+        if is_exempt {
+            return None;
+        }
         let scoped = |key: &str| Some(self.scope?.context().get(key)?.as_borrowed());
         let field = |key: &str| call.fields.capture_one(key, arena).or_else(|| scoped(key));
-        match if is_exempt {
-            Admission::Admit
-        } else {
-            dispatch.admit(outline, &Candidate::new(outline, &field))
-        } {
+        match dispatch.admit(outline, &Candidate::new(outline, &field)) {
             Admission::Admit => None,
             Admission::RateLimit => Some(Submission::RateLimited),
             _ => Some(Submission::Filtered),

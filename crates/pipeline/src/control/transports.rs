@@ -52,9 +52,8 @@ impl Logger {
         name: &str,
         transport: impl IntoDestination<Kind>,
     ) -> Result<Ledger, SetupError> {
-        let old = self.put_transport(name, transport.into_destination(), |config| {
-            Ok(config.known_way(name)?.as_ref().clone())
-        })?;
+        let old =
+            self.put_transport(name, transport.into_destination(), |config| config.outlet(name))?;
         Ok(old.stats().ledger())
     }
 
@@ -69,11 +68,14 @@ impl Logger {
     /// of a child routes to it.
     pub fn remove_transport(&self, name: &str) -> Result<Ledger, SetupError> {
         let is_inherited = self.inherited().is_some_and(|config| config.way(name).is_some());
-        let old = self.branch().config().known_way(name)?.as_ref().clone();
-        for branch in self.branches().0.iter().filter(|_| !is_inherited) {
-            branch.config().check_unused(&old)?;
+        if !is_inherited {
+            let outlet = self.branch().config().outlet(name)?;
+            self.branches()
+                .0
+                .iter()
+                .try_for_each(|branch| branch.config().check_unused(&outlet))?;
         }
-        let check = |config: &Config| Ok(config.known_way(name)?.as_ref().clone());
+        let check = |config: &Config| config.outlet(name);
         let (old, retiring, _route) = self.try_change(check, |layer, old| {
             (old, layer.transports.remove(name, is_inherited), layer.routes.remove(name))
         })?;
@@ -144,12 +146,7 @@ impl Logger {
     }
 
     fn close_outlet(&self, outlet: Outlet) {
-        let family = self.family();
-        family.report_shortfall(family.delivery.close(
-            &[outlet],
-            &[],
-            family.settings.flush_timeout,
-        ));
+        self.family().close_outlets(&[outlet]);
     }
 }
 
@@ -165,6 +162,10 @@ impl Config {
             }
             None => Ok(()),
         }
+    }
+
+    fn outlet(&self, name: &str) -> Result<Outlet, SetupError> {
+        Ok(self.known_way(name)?.as_ref().clone())
     }
 
     pub(crate) fn known_way(&self, name: &str) -> Result<&Way, SetupError> {
