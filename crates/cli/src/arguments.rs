@@ -1,12 +1,13 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use magic_core::{Level, Style};
+use magic_terminal::{Theme, ThemeError};
 use magic_transport_console::ColorChoice;
 
-/// Shows MAGIC logs with their styles restored.
+/// Shows MAGIC logs with their styles restored, and converts them.
 #[derive(Parser)]
 #[command(
     name = "magiclog",
@@ -28,13 +29,25 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Show records (the default command)
     View(View),
+    /// Write records in another format
+    Convert(Convert),
+}
+
+#[derive(Args)]
+pub(crate) struct Input {
+    /// Logs to read, in order; with none, or for `-`, standard input
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+
+    /// Skip, and report, any line longer than this
+    #[arg(long, value_name = "BYTES", default_value_t = magic_reader::MAX_LINE_BYTES, help_heading = "Input")]
+    pub(crate) max_line_bytes: usize,
 }
 
 #[derive(Args)]
 pub(crate) struct View {
-    /// Logs to read, in order; with none, or for `-`, standard input
-    #[arg(value_name = "FILE")]
-    pub(crate) files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input,
 
     /// Only records at this level or above: trace, debug, info, warn, error or fatal
     #[arg(short, long, help_heading = "Filters")]
@@ -52,9 +65,78 @@ pub(crate) struct View {
     #[arg(long, value_name = "FORM", default_value = "pretty", help_heading = "Output")]
     pub(crate) output: Output,
 
-    /// Skip, and report, any line longer than this
-    #[arg(long, value_name = "BYTES", default_value_t = magic_reader::MAX_LINE_BYTES, help_heading = "Input")]
-    pub(crate) max_line_bytes: usize,
+    /// default, ocean, forest, sunset, minimal, cyberpunk, dark or neon, or a TOML or JSON file
+    #[arg(long, value_name = "NAME", value_parser = theme, help_heading = "Output")]
+    pub(crate) theme: Option<Theme>,
+}
+
+#[derive(Args)]
+pub(crate) struct Convert {
+    #[command(flatten)]
+    pub(crate) input: Input,
+
+    /// The format to write
+    #[arg(long, value_name = "FORMAT")]
+    pub(crate) to: Format,
+
+    /// The file to write, in place of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+
+    /// json: compact, pretty, flat, minimal, extended; plain: simple, detailed, minimal, syslog, apache,
+    /// logfmt; xml: document, elements; html: report, fragment. The first is the default
+    #[arg(long, value_name = "NAME")]
+    pub(crate) preset: Option<String>,
+
+    /// Keep only these dotted paths, such as level,message,context.user
+    #[arg(long, value_name = "PATHS", value_delimiter = ',', help_heading = "JSON")]
+    pub(crate) include: Vec<String>,
+
+    /// Leave out these dotted paths
+    #[arg(long, value_name = "PATHS", value_delimiter = ',', help_heading = "JSON")]
+    pub(crate) exclude: Vec<String>,
+
+    /// A line with holes, such as '[{timestamp}] {level} {message} {context.user}'
+    #[arg(long, conflicts_with = "preset", help_heading = "Plain")]
+    pub(crate) template: Option<String>,
+
+    /// iso, unix, unix_ms, or a strftime pattern
+    #[arg(long, value_name = "FORMAT", help_heading = "Plain")]
+    pub(crate) time_format: Option<String>,
+
+    /// UTC (the default), local, an offset such as +05:30, or a name such as Europe/Paris
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = "Plain")]
+    pub(crate) time_zone: Option<String>,
+
+    /// Leave out the row of column names
+    #[arg(long, help_heading = "CSV")]
+    pub(crate) no_header: bool,
+
+    /// A built-in theme, or a TOML or JSON file
+    #[arg(long, value_name = "NAME", value_parser = theme, help_heading = "HTML and Markdown")]
+    pub(crate) theme: Option<Theme>,
+
+    /// The title of a report, in place of the names of the files
+    #[arg(long, help_heading = "HTML and Markdown")]
+    pub(crate) title: Option<String>,
+}
+
+/// A word that is no built-in theme is still taken for one, unless there is such a file.
+fn theme(name: &str) -> Result<Theme, ThemeError> {
+    let is_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
+    Theme::named(name).or_else(|error| if is_file { Theme::from_file(name) } else { Err(error) })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    Json,
+    Plain,
+    Csv,
+    Xml,
+    Yaml,
+    Html,
+    Markdown,
+    Parquet,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

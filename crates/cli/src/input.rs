@@ -6,23 +6,44 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use magic_core::{Record, Timestamp};
 use magic_reader::{Line, Reader};
 
-use crate::report::Report;
+use crate::{arguments::Input, report::Report};
 
 /// What a command does with its input.
 pub(crate) trait Consumer {
-    fn line(&mut self, line: Line<'_>);
+    /// A failure ends the command.
+    fn line(&mut self, line: Line<'_>) -> io::Result<()>;
 
     /// Shows all that it holds, because the input may now be slow or a message is about to appear.
     /// A failure ends the command.
     fn flush(&mut self) -> io::Result<()>;
 }
 
+/// Makes records of the lines that are none, so that an output for programs stays readable by them.
+#[derive(Default)]
+pub(crate) struct TextAsRecords {
+    /// The time of the last record read.
+    latest: Timestamp,
+    lines: u64,
+}
+
+impl TextAsRecords {
+    pub(crate) fn record<'a>(&mut self, line: Line<'a>) -> Record<'a> {
+        self.lines += 1;
+        let record = match line {
+            Line::Record(record) => record,
+            Line::Text(text) => Record::from_text(text, self.latest, self.lines),
+        };
+        self.latest = record.timestamp();
+        record
+    }
+}
+
 /// Passes every line of `files` to `consumer`. What cannot be read is reported, and passed over.
 pub(crate) fn read(
-    files: &[PathBuf],
-    max_line_bytes: usize,
+    Input { files, max_line_bytes }: &Input,
     consumer: &mut impl Consumer,
     report: &mut Report,
 ) -> io::Result<()> {
@@ -30,11 +51,11 @@ pub(crate) fn read(
     if files.is_empty() && io::stdin().is_terminal() {
         report.note("reading standard input; name a file, or see --help");
     }
-    for path in if files.is_empty() { &standard_input } else { files } {
+    for path in if files.is_empty() { &standard_input[..] } else { files } {
         match open(path) {
             Ok((name, input)) => read_one(
                 &name,
-                Reader::new(input).max_line_bytes(max_line_bytes),
+                Reader::new(input).max_line_bytes(*max_line_bytes),
                 consumer,
                 report,
             )?,
@@ -65,7 +86,7 @@ fn read_one(
             consumer.flush()?;
         }
         match reader.read_line() {
-            Ok(Some(line)) => consumer.line(line),
+            Ok(Some(line)) => consumer.line(line)?,
             Ok(None) => break,
             Err(error) => {
                 consumer.flush()?;

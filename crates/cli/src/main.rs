@@ -1,6 +1,8 @@
 //! `magiclog`, the command line for MAGIC logs.
 
 mod arguments;
+mod convert;
+mod formats;
 mod input;
 mod report;
 mod view;
@@ -19,6 +21,10 @@ fn main() -> ExitCode {
     let mut report = Report::default();
     let written = match arguments.command.unwrap_or(Command::View(arguments.view)) {
         Command::View(view) => view::run(&view, &mut report),
+        Command::Convert(options) => match convert::prepare(&options) {
+            Ok(format) => convert::run(&options, format, &mut report),
+            Err(mistake) => return report.wrong_usage(mistake),
+        },
     };
     report.finish(written)
 }

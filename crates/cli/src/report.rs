@@ -24,6 +24,16 @@ impl Report {
         self.note(message);
     }
 
+    /// Tells of a mistake in the arguments, before any work is done.
+    pub(crate) fn wrong_usage(self, message: impl Display) -> ExitCode {
+        self.note(message);
+        ExitCode::from(2)
+    }
+
+    pub(crate) fn has_fallen_short(&self) -> bool {
+        self.fell_short
+    }
+
     /// A reader that has seen enough, such as `head`, is no failure.
     pub(crate) fn finish(mut self, written: io::Result<()>) -> ExitCode {
         if let Some(error) = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)

@@ -27,7 +27,8 @@ pub trait Formatter: Send + Sync + 'static {
 
 /// A format that exists only as a whole file, such as Parquet.
 ///
-/// A document is one `begin`, any number of `push` and one `finish`, after which another may begin.
+/// A document is one `begin`, any number of `push` and one `finish`, after which, or after a
+/// failure, another may begin.
 /// Each call appends the bytes that are ready, so the caller can stream them.
 pub trait DocumentFormatter: Send + 'static {
     /// Starts a document.

@@ -29,6 +29,7 @@ mod json;
 mod level;
 mod list;
 mod literal;
+mod part;
 mod plugin;
 mod record;
 mod style;
@@ -37,12 +38,14 @@ mod timestamp;
 mod transport;
 mod value;
 mod visible;
+pub mod visual;
 
 pub use clock::Clock;
 pub use formatter::{DocumentFormatter, Formatter};
-pub use json::{DecodeError, JSON_SCHEMA};
+pub use json::{DecodeError, JSON_SCHEMA, MEMBERS};
 pub use level::{Level, ParseLevelError};
 pub use literal::Literal;
+pub use part::{Part, Parts};
 pub use plugin::{Admission, Candidate, Downstream, Plugin, Stage, Verdict};
 pub use record::{
     CallSite, Constants, ErrorInfo, Hint, Hole, OwnedRecord, Record, RecordId, Trace,
@@ -60,7 +63,7 @@ pub use transport::{
     Overlay, PartialWrite, RecordMark, Seal, Transport, WriteMode,
 };
 pub use value::{Array, Field, Number, Object, Primitive, Value};
-pub use visible::visible;
+pub use visible::{quoted, visible};
 
 /// Any error, as transports and formatters report it.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;

@@ -2,6 +2,8 @@
 
 use std::{borrow::Cow, fmt::Write};
 
+use crate::Value;
+
 /// Spells out each character that could drive a terminal, start a line or reorder the text.
 ///
 /// These are the control characters other than the tab, the line and paragraph separators, the
@@ -30,6 +32,21 @@ pub fn visible(text: &str) -> Cow<'_, str> {
         };
     }
     Cow::Owned(shown)
+}
+
+/// The text as it stands if it is one harmless word, and else as a JSON string. So in a line of
+/// `key=value` pairs it cannot be taken for several fields, or for none.
+///
+/// ```
+/// assert_eq!(["db-1", "a b", ""].map(magic_core::quoted), ["db-1", r#""a b""#, r#""""#]);
+/// ```
+pub fn quoted(text: &str) -> Cow<'_, str> {
+    let needs_quotes = |c: char| c.is_whitespace() || is_hazard(c) || matches!(c, '"' | '=');
+    if text.is_empty() || text.contains(needs_quotes) {
+        Value::from(text).to_string().into()
+    } else {
+        text.into()
+    }
 }
 
 /// Every such character is in the Basic Multilingual Plane, so one JSON `\u` escape spells it.

@@ -77,6 +77,11 @@ impl Outlet {
         result
     }
 
+    /// The terminal on which it shows records, if it is a console.
+    pub fn screen(&self) -> Option<Arc<dyn magic_core::visual::Screen>> {
+        self.lane().screen()
+    }
+
     /// Counts and reports records that were lost on their way to it, with the times of the first and the last.
     pub fn count_lost(
         &self,

@@ -56,7 +56,11 @@
 //! | `tracing` | no | `tracing`'s events, once a logger is installed, and `integrations::tracing::layer` |
 //! | `opentelemetry` | no | the current OpenTelemetry span as each record's `trace` |
 //! | `tower` | no | `integrations::tower::RequestLogLayer`, for axum and other HTTP services |
-//! | `stream`, `closure`, `null` | no | `StreamTransport`; `ClosureTransport` and `BatchClosureTransport`; `NullTransport` |
+//! | `terminal` | no | `terminal`: themes, tables, diffs and progress bars |
+//! | `json`, `plain`, `csv`, `xml`, `yaml`, `html`, `markdown`, `parquet` | no | `JsonFormat`, `PlainFormat` and so on |
+//! | `gzip`, `zstd` | no | compression of rotated files |
+//! | `stream`, `null` | no | `StreamTransport`, `NullTransport` |
+//! | `closure` | no | `ClosureTransport`, `BatchClosureTransport` and `ClosureFormat` |
 //! | `to-log`, `to-tracing`, `to-slog` | no | `ToLogTransport`, `ToTracingTransport`, `ToSlogTransport` |
 //! | `testing` | no | `testing`: a capture, a manual clock and the transport contract |
 //! | `reader` | no | `reader`, which reads log files |
@@ -67,7 +71,25 @@ mod wiring;
 
 #[cfg(feature = "console")]
 pub use init::init;
-pub use magic_core::{Level, OwnedRecord, Record, Style, Styled, StyledText, Value};
+pub use magic_core::{Level, OwnedRecord, Part, Record, Style, Styled, StyledText, Value};
+#[cfg(feature = "closure")]
+pub use magic_format_closure::ClosureFormat;
+#[cfg(feature = "csv")]
+pub use magic_format_csv::CsvFormat;
+#[cfg(feature = "html")]
+pub use magic_format_html::HtmlFormat;
+#[cfg(feature = "json")]
+pub use magic_format_json::JsonFormat;
+#[cfg(feature = "markdown")]
+pub use magic_format_markdown::MarkdownFormat;
+#[cfg(feature = "parquet")]
+pub use magic_format_parquet::ParquetFormat;
+#[cfg(feature = "plain")]
+pub use magic_format_plain::PlainFormat;
+#[cfg(feature = "xml")]
+pub use magic_format_xml::XmlFormat;
+#[cfg(feature = "yaml")]
+pub use magic_format_yaml::YamlFormat;
 pub use magic_pipeline::{
     AfterSignal, AnyError, Builder, CriticalError, Destination, Diagnostic, DiagnosticKind,
     DropReason, Entry, ErrorRef, FlushError, Group, Guard, Health, Hold, IntoDestination, Ledger,
@@ -83,7 +105,7 @@ pub use magic_transport_closure::{BatchClosureTransport, ClosureTransport};
 #[cfg(feature = "console")]
 pub use magic_transport_console::{ColorChoice, ConsoleFormat, ConsoleTransport};
 #[cfg(feature = "file")]
-pub use magic_transport_file::{Durability, FileTransport};
+pub use magic_transport_file::{Compression, Durability, FileTransport, Period};
 #[cfg(feature = "null")]
 pub use magic_transport_null::NullTransport;
 #[cfg(feature = "stream")]
@@ -110,6 +132,45 @@ pub mod console {
 #[cfg(feature = "file")]
 pub mod file {
     pub use magic_transport_file::*;
+}
+
+/// Themes, headers, boxes, tables, diffs, links and progress bars.
+#[cfg(feature = "terminal")]
+pub mod terminal {
+    pub use magic_terminal::*;
+}
+
+/// The rest of each format's crate. They lie apart, so that `use magiclogger::*` hides no crate of the same name.
+pub mod formats {
+    /// All of the csv format.
+    #[cfg(feature = "csv")]
+    pub mod csv {
+        pub use magic_format_csv::*;
+    }
+
+    /// All of the html format.
+    #[cfg(feature = "html")]
+    pub mod html {
+        pub use magic_format_html::*;
+    }
+
+    /// All of the json format.
+    #[cfg(feature = "json")]
+    pub mod json {
+        pub use magic_format_json::*;
+    }
+
+    /// All of the parquet format.
+    #[cfg(feature = "parquet")]
+    pub mod parquet {
+        pub use magic_format_parquet::*;
+    }
+
+    /// All of the plain format.
+    #[cfg(feature = "plain")]
+    pub mod plain {
+        pub use magic_format_plain::*;
+    }
 }
 
 /// Reading log files.
@@ -160,7 +221,14 @@ pub mod integrations {
 #[cfg_attr(feature = "tower", doc = include_str!("../../../docs/integrations.md"))]
 #[cfg_attr(feature = "testing", doc = include_str!("../../../docs/testing.md"))]
 #[doc = include_str!("../../../docs/styling.md")]
+#[cfg_attr(feature = "terminal", doc = include_str!("../../../docs/themes.md"))]
+#[cfg_attr(feature = "terminal", doc = include_str!("../../../docs/visuals.md"))]
 #[doc = include_str!("../../../docs/transports.md")]
+#[cfg_attr(feature = "gzip", doc = include_str!("../../../docs/files.md"))]
+#[cfg_attr(
+    all(feature = "closure", feature = "csv", feature = "json", feature = "plain"),
+    doc = include_str!("../../../docs/formats.md")
+)]
 #[doc = include_str!("../../../docs/delivery.md")]
 #[doc = include_str!("../../../docs/extending.md")]
 struct Manual;

@@ -49,6 +49,8 @@ pub struct Options<'a> {
     pub trace: Option<TraceContext>,
     /// The place of the span that a bridge found it in, which gives way to a truer one.
     pub span: Option<TraceContext>,
+    /// What draws it, if it is a visual.
+    pub drawer: Option<magic_core::visual::Drawer>,
     /// The record that it passes on.
     pub raw: Option<&'a Record<'a>>,
 }

@@ -2,7 +2,10 @@
 
 use std::{borrow::Cow, fmt, panic::Location};
 
-use magic_core::{CallSite, ErrorInfo, Field, Level};
+use magic_core::{
+    CallSite, ErrorInfo, Field, Level, Value,
+    visual::{self, Drawer},
+};
 use magic_delivery::Submission;
 use serde::Serialize;
 
@@ -34,12 +37,19 @@ pub(crate) struct Parts<'a> {
     to: Option<Vec<Name>>,
     error: Option<ErrorInfo<'static>>,
     trace: Option<TraceContext>,
+    drawer: Option<Drawer>,
     pub(crate) site: Option<CallSite<'a>>,
 }
 
 impl Parts<'_> {
     pub(crate) fn add_field(&mut self, logger: &Logger, key: Name, value: &impl Serialize) {
         self.fields.push((key, Held::Value(logger.capture_value(value))));
+    }
+
+    pub(crate) fn add_visual(&mut self, drawer: Drawer, data: Value<'static>) {
+        self.fields.push((visual::FIELD.into(), Held::Value(data)));
+        self.tags.push(drawer.tag().into());
+        self.drawer = Some(drawer);
     }
 
     pub(crate) fn hide(&mut self, key: Name) {
@@ -205,18 +215,22 @@ impl<'a> Entry<'a> {
         message: &Message<'_>,
         submit: impl FnOnce(&Call<'_>) -> R,
     ) -> R {
-        let Parts { fields, hidden, tags, groups, to, error, trace, site } = &self.parts;
+        let Parts { fields, hidden, tags, groups, to, error, trace, drawer, site } = &self.parts;
         let to = to.as_ref().map(|to| [Tags::List(to)]);
         let options = Options {
             to: to.as_ref().map(|to| &to[..]),
             groups: &[Tags::List(groups)],
             hidden: &[Tags::List(hidden)],
             trace: *trace,
+            drawer: *drawer,
             ..Options::default()
         };
         // A call that is given no tags and no options can take the plain path.
-        let has_options =
-            to.is_some() || trace.is_some() || !groups.is_empty() || !hidden.is_empty();
+        let has_options = to.is_some()
+            || trace.is_some()
+            || drawer.is_some()
+            || !groups.is_empty()
+            || !hidden.is_empty();
         submit(&Call {
             site: &site.unwrap_or(caller()),
             level,

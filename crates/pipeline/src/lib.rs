@@ -59,6 +59,7 @@ mod scope;
 mod settings;
 mod setup_error;
 mod shape;
+mod show;
 mod stop;
 mod surroundings;
 pub mod tags;

@@ -4,7 +4,7 @@
 
 use std::mem;
 
-use magic_core::{Field, Hint, Object, Record};
+use magic_core::{Field, Hint, Object, Record, visual};
 
 #[derive(Debug, Default)]
 pub(crate) struct Shape {
@@ -26,11 +26,16 @@ impl Shape {
     }
 
     pub(crate) fn apply(&self, record: &mut Record<'_>) {
+        // A visual's data stays where whatever draws it will look.
+        let visual = record.drawer().and_then(|_| record.own_fields_mut().remove(visual::FIELD));
         if self.nests() {
             self.nest(record);
         }
         if self.flattens {
             *record.context_mut() = mem::take(record.context_mut()).flatten();
+        }
+        if let Some(data) = visual {
+            record.own_fields_mut().insert(visual::FIELD, data);
         }
         if let Some(site) =
             record.call_site().filter(|site| self.stores_call_site && !site.file().is_empty())

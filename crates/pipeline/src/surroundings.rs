@@ -57,13 +57,14 @@ impl<'a> Surroundings<'a> {
             .raw
             .into_iter()
             .flat_map(|raw| raw.hints())
-            .filter(|hint| matches!(hint, Hint::Group(_) | Hint::Hidden(_)));
+            .filter(|hint| matches!(hint, Hint::Group(_) | Hint::Hidden(_) | Hint::Drawn(_)));
         let hints = self.traits.hints.iter().chain(carried).map(Hint::as_borrowed);
         let mut hints = Vec::from_iter_in(hints, &arena.bump);
         let names = |names| Tags::capture(&[], names, arena).iter().cloned();
         hints.extend(
             names(options.groups).map(Hint::Group).chain(names(options.hidden).map(Hint::Hidden)),
         );
+        hints.extend(options.drawer.map(Hint::Drawn));
         if let Some(to) = options.to {
             let before = hints.len();
             hints.extend(names(to).map(Hint::To));

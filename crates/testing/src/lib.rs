@@ -20,7 +20,9 @@ mod capture;
 mod clock;
 pub mod contract;
 mod expected;
+mod samples;
 
 pub use capture::Capture;
 pub use clock::ManualClock;
 pub use expected::Expected;
+pub use samples::{formatted, samples};

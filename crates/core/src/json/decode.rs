@@ -72,6 +72,15 @@ impl<'a> Record<'a> {
         Ok(record)
     }
 
+    /// Stands in for a line of a log that is no record: it is `info`, and tagged `magic.text`. Its id
+    /// is from [`Record::derive_id`], for its `position`.
+    pub fn from_text(text: impl Into<Cow<'a, str>>, timestamp: Timestamp, position: u64) -> Self {
+        let mut record = Self::new("", timestamp, Level::Info, text.into());
+        record.add_tag("magic.text");
+        record.derive_id(position);
+        record
+    }
+
     /// Sets an optional member, or gives its value back if that has the wrong shape.
     fn read_member(&mut self, key: &str, value: Value<'a>) -> Result<(), Value<'a>> {
         match (key, value) {
@@ -109,7 +118,7 @@ fn into_text(value: Value<'_>) -> Option<Cow<'_, str>> {
 /// Returns whether the record says that it is MAGIC v1.
 fn take_version(members: &mut Object<'_>) -> Result<bool, DecodeError> {
     let Some(version) = members.remove("schemaVersion") else { return Ok(false) };
-    let name = version.as_str().map_or_else(|| version.to_string().into(), Cow::Borrowed);
+    let name = version.to_text();
     match name.trim_start_matches(['v', 'V']).split('.').next() {
         Some("1") => Ok(true),
         _ => Err(DecodeError::not_a_record(format!("its `schemaVersion` is {version}, not v1"))),
@@ -188,6 +197,15 @@ fn take_message<'a>(members: &mut Object<'a>) -> Result<Styled<'a>, DecodeError>
         }
     }
     Ok(Styled::with_ranges(text, ranges))
+}
+
+impl<'a> Styled<'a> {
+    /// Undoes [`Styled::to_wire_styles`]. An item that is no range is left out.
+    pub fn from_wire_styles(text: impl Into<Cow<'a, str>>, styles: &[Value<'_>]) -> Self {
+        let text = text.into();
+        let ranges = style::from_utf16(&text, styles.iter().filter_map(read_range).collect());
+        Self::with_ranges(text, ranges)
+    }
 }
 
 /// Reads `[start, end, style]` or `{start, end, styles}`, with its offsets still in UTF-16.

@@ -20,8 +20,8 @@ pub const JSON_SCHEMA: &str = include_str!("../../schema/magic-v1.schema.json");
 
 pub(crate) const SCHEMA_VERSION: &str = "v1";
 
-/// The members that MAGIC v1 defines, in the order they are written.
-pub(crate) const MEMBERS: [&str; 14] = [
+/// The names of the members that MAGIC v1 defines, in the order they are written.
+pub const MEMBERS: [&str; 14] = [
     "id",
     "timestamp",
     "schemaVersion",

@@ -1,6 +1,6 @@
 //! An error and its causes, as a record holds them.
 
-use std::{borrow::Cow, iter};
+use std::{borrow::Cow, fmt, iter};
 
 use crate::{Field, Object, Value};
 
@@ -87,6 +87,15 @@ impl<'a> ErrorInfo<'a> {
         links.map(|members| ErrorInfo(members.as_borrowed()))
     }
 
+    /// The members other than the name, the message, the stack and a cause that is an error.
+    pub fn details(&self) -> impl Iterator<Item = &Field<'a>> {
+        self.0.iter().filter(|member| match member.key() {
+            "name" | "message" | "stack" => false,
+            "cause" => !member.value().as_object().is_some_and(is_error),
+            _ => true,
+        })
+    }
+
     /// All members, those that MAGIC v1 does not define included.
     #[inline]
     pub fn members(&self) -> &Object<'a> {
@@ -106,6 +115,16 @@ impl<'a> ErrorInfo<'a> {
 
     fn text(&self, key: &str) -> Option<&str> {
         self.0.get(key)?.as_str()
+    }
+}
+
+/// The chain on one line: `QueryError: no connection; caused by io::Error: refused`.
+impl fmt::Display for ErrorInfo<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.chain().enumerate().try_for_each(|(index, link)| {
+            let joint = if index == 0 { "" } else { "; caused by " };
+            write!(f, "{joint}{}: {}", link.name(), link.message())
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::value::own;
+use crate::{Field, Record, value::own, visual::Drawer};
 
 /// A wish about where a record goes or how it is shown. It is not stored, but it stays with a record
 /// that a plugin keeps and emits later.
@@ -15,6 +15,8 @@ pub enum Hint<'a> {
     To(Cow<'a, str>),
     /// A layout for people leaves out the field at this dotted path of the context.
     Hidden(Cow<'a, str>),
+    /// It is a [visual](crate::visual), which a console draws with this.
+    Drawn(Drawer),
     /// The field of this key comes from the logger or a scope, not from the call. Only a logger that
     /// nests the two apart says so.
     #[doc(hidden)]
@@ -28,6 +30,7 @@ impl Hint<'_> {
             Self::Group(name) => Hint::Group(Cow::Borrowed(name)),
             Self::To(name) => Hint::To(Cow::Borrowed(name)),
             Self::Hidden(path) => Hint::Hidden(Cow::Borrowed(path)),
+            Self::Drawn(drawer) => Hint::Drawn(*drawer),
             Self::Inherited(key) => Hint::Inherited(Cow::Borrowed(key)),
         }
     }
@@ -37,7 +40,19 @@ impl Hint<'_> {
             Self::Group(name) => Hint::Group(own(name)),
             Self::To(name) => Hint::To(own(name)),
             Self::Hidden(path) => Hint::Hidden(own(path)),
+            Self::Drawn(drawer) => Hint::Drawn(drawer),
             Self::Inherited(key) => Hint::Inherited(own(key)),
         }
+    }
+}
+
+impl Record<'_> {
+    /// The context for people: without the fields that the record's hints hide.
+    pub fn shown_context(&self) -> impl Iterator<Item = Field<'_>> {
+        let hidden = Vec::from_iter(self.hints().iter().filter_map(|hint| match hint {
+            Hint::Hidden(path) => Some(&**path),
+            _ => None,
+        }));
+        self.context().filter_map(move |field| field.without(&hidden))
     }
 }

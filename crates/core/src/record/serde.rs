@@ -2,23 +2,18 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::{Array, Field, Object, Record, Value, json, style::Utf16Offsets};
+use crate::{Array, Field, Object, Record, Value, json};
 
 impl Record<'_> {
     /// The members of the wire form, in order, borrowed from the record.
     pub fn to_object(&self) -> Object<'_> {
-        let offsets = Utf16Offsets::new(self.message());
-        let styles = self.message().ranges().iter().map(|range| {
-            let (start, end) = (offsets.of(range.start()), offsets.of(range.end()));
-            Array::from_iter([Value::from(start), end.into(), range.descriptor().into()])
-        });
         let members: [Value<'_>; json::MEMBERS.len()] = [
             self.id().into(),
             self.timestamp().as_millis().into(),
             json::SCHEMA_VERSION.into(),
             self.level().as_str().into(),
             self.message().text().into(),
-            styles.collect::<Array<'_>>().into(),
+            self.message().to_wire_styles().into(),
             self.logger_id().into(),
             self.service().into(),
             self.environment().into(),

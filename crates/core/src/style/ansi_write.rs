@@ -30,8 +30,8 @@ impl Appearance {
         }
         out.extend_from_slice(b"\x1b[");
         self.effects().for_each(|effect| write_codes(&[effect.code()], out));
-        for (base, color) in [(30, self.foreground()), (40, self.background())] {
-            match color.map(|color| color.nearest(depth)) {
+        for (base, ink) in [30, 40].into_iter().zip(self.inks()) {
+            match ink.map(|ink| ink.at(depth)) {
                 Some(Color::Palette(index @ ..8)) => write_codes(&[base + index], out),
                 Some(Color::Palette(index @ ..16)) => write_codes(&[base + 60 + index - 8], out),
                 Some(Color::Palette(index)) => write_codes(&[base + 8, 5, index], out),

@@ -5,8 +5,8 @@ use anstyle_lossy::palette::VGA;
 /// Colours and effects. The default is the look of unstyled text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Appearance {
-    foreground: Option<Color>,
-    background: Option<Color>,
+    foreground: Option<Ink>,
+    background: Option<Ink>,
     effects: u8,
 }
 
@@ -18,12 +18,12 @@ impl Appearance {
 
     /// The colour of the text.
     pub const fn foreground(self) -> Option<Color> {
-        self.foreground
+        Ink::color(self.foreground)
     }
 
     /// The colour behind the text.
     pub const fn background(self) -> Option<Color> {
-        self.background
+        Ink::color(self.background)
     }
 
     /// Whether the text has `effect`.
@@ -34,13 +34,33 @@ impl Appearance {
     /// Sets the colour of the text.
     #[must_use]
     pub const fn with_foreground(self, color: Color) -> Self {
-        Self { foreground: Some(color), ..self }
+        Self { foreground: Some(Ink::new(color)), ..self }
     }
 
     /// Sets the colour behind the text.
     #[must_use]
     pub const fn with_background(self, color: Color) -> Self {
-        Self { background: Some(color), ..self }
+        Self { background: Some(Ink::new(color)), ..self }
+    }
+
+    /// Names the colours for a terminal that cannot show this look's own. Each colour takes two
+    /// fallbacks, which are tried in order; if neither can be shown, the nearest to the last is.
+    ///
+    /// ```
+    /// use magic_core::{Appearance, Color, ColorDepth};
+    ///
+    /// let [brand, red] = [Color::Rgb(255, 87, 51), Color::Palette(1)].map(|c| Appearance::new().with_foreground(c));
+    /// let mut out = Vec::new();
+    /// brand.with_fallback(red).write_ansi("Acme", ColorDepth::Ansi256, &mut out);
+    /// assert_eq!(out, b"\x1b[31mAcme\x1b[0m");
+    /// ```
+    #[must_use]
+    pub fn with_fallback(self, fallback: Self) -> Self {
+        let with = |ink: Option<Ink>, color| ink.map(|ink| ink.with_fallback(color));
+        self.with_inks([
+            with(self.foreground, fallback.foreground()),
+            with(self.background, fallback.background()),
+        ])
     }
 
     /// Adds an effect.
@@ -68,7 +88,48 @@ impl Appearance {
     }
 
     pub(super) fn with_colors(self, foreground: Option<Color>, background: Option<Color>) -> Self {
+        self.with_inks([foreground, background].map(|color| color.map(Ink::new)))
+    }
+
+    /// The foreground and the background.
+    pub(super) fn inks(self) -> [Option<Ink>; 2] {
+        [self.foreground, self.background]
+    }
+
+    pub(super) fn with_inks(self, [foreground, background]: [Option<Ink>; 2]) -> Self {
         Self { foreground, background, ..self }
+    }
+}
+
+/// A colour, and the palette colours that its author would have in its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Ink {
+    color: Color,
+    fallbacks: [Option<u8>; 2],
+}
+
+impl Ink {
+    const fn new(color: Color) -> Self {
+        Self { color, fallbacks: [None; 2] }
+    }
+
+    const fn color(ink: Option<Self>) -> Option<Color> {
+        if let Some(ink) = ink { Some(ink.color) } else { None }
+    }
+
+    fn with_fallback(mut self, color: Option<Color>) -> Self {
+        if let Some(Color::Palette(index)) = color.map(|color| color.nearest(ColorDepth::Ansi256)) {
+            self.fallbacks[usize::from(self.fallbacks[0].is_some())] = Some(index);
+        }
+        self
+    }
+
+    /// The colour to use on a terminal of `depth`.
+    pub(super) fn at(self, depth: ColorDepth) -> Color {
+        let choose = |chosen: Color, fallback| {
+            if chosen.nearest(depth) == chosen { chosen } else { Color::Palette(fallback) }
+        };
+        self.fallbacks.into_iter().flatten().fold(self.color, choose).nearest(depth)
     }
 }
 
@@ -90,7 +151,8 @@ impl Color {
     }
 
     /// The nearest colour that a terminal of `depth` can show.
-    pub(super) fn nearest(self, depth: ColorDepth) -> Self {
+    #[must_use]
+    pub fn nearest(self, depth: ColorDepth) -> Self {
         let color = self.to_anstyle();
         match depth {
             ColorDepth::Ansi16 => {

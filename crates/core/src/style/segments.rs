@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, iter, ops::Range};
 
-use super::{Appearance, Color, Effect, StyleRange, Styled, Theme};
+use super::{Appearance, Effect, StyleRange, Styled, Theme, appearance::Ink};
 
 /// A piece of text with one look, for a renderer to draw.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,19 +68,18 @@ fn apart(
 /// The pieces of any text. It tracks each attribute apart, so that deep nesting costs no more.
 fn layered(ranges: &[StyleRange<'_>], length: usize, theme: &dyn Theme) -> Vec<Piece> {
     let looks = Vec::from_iter(ranges.iter().map(|r| Appearance::resolve(&r.descriptor, theme)));
-    let mut colors: [BTreeMap<usize, Color>; 2] = Default::default();
+    let mut colors: [BTreeMap<usize, Ink>; 2] = Default::default();
     let mut effects = [0isize; Effect::ALL.len()];
     let (mut pieces, mut position) = (Vec::new(), 0);
     for Boundary { offset, opens, index } in boundaries(ranges) {
-        let [foreground, background] =
-            colors.each_ref().map(|open| open.values().next_back().copied());
+        let inks = colors.each_ref().map(|open| open.values().next_back().copied());
         let active = Effect::ALL.into_iter().filter(|effect| effects[*effect as usize] > 0);
         let appearance = active.fold(Appearance::new(), Appearance::with_effect);
-        pieces.push((position..offset, appearance.with_colors(foreground, background)));
+        pieces.push((position..offset, appearance.with_inks(inks)));
         position = offset;
 
         let look = looks[index];
-        for (open, color) in colors.iter_mut().zip([look.foreground(), look.background()]) {
+        for (open, color) in colors.iter_mut().zip(look.inks()) {
             match color {
                 Some(color) if opens => open.insert(index, color),
                 _ => open.remove(&index),

@@ -12,7 +12,7 @@ use super::{
     Style, StyleRange,
     range::{follow_edit, normalize, snap},
 };
-use crate::{list::List, value::own};
+use crate::{list::List, value::own, visible};
 
 /// [`Styled`] text that borrows nothing.
 pub type StyledText = Styled<'static>;
@@ -111,6 +111,51 @@ impl<'a> Styled<'a> {
                 follow_edit(range.start..range.end, &edit, replacement.len());
         }
         self.restore_order();
+    }
+
+    /// The bytes `range`, clamped and widened to whole characters, with the styles that lie on them.
+    pub fn slice(&self, range: Range<usize>) -> Styled<'_> {
+        let Range { start, end } = snap(&self.text, range);
+        let inside = self.ranges.iter().take_while(|range| range.start < end);
+        let moved = inside.filter(|range| range.end > start).map(|range| {
+            StyleRange::new(
+                range.start.saturating_sub(start)..range.end - start,
+                range.descriptor(),
+            )
+        });
+        Styled::with_ranges(&self.text[start..end], moved)
+    }
+
+    /// The text made [`visible`], but for the characters in `kept`. Styles move with it.
+    ///
+    /// ```
+    /// let text = magic_core::StyledText::parse("\x1b <red>one</>\ntwo");
+    /// assert_eq!(text.visible(&['\n']).to_markup(), "\\x1b <red>one</>\ntwo");
+    /// ```
+    pub fn visible(&self, kept: &[char]) -> Styled<'_> {
+        if matches!(visible(&self.text), Cow::Borrowed(_)) {
+            return self.as_borrowed();
+        }
+        let mut text = String::new();
+        // Where each character that is spelled out ended, and how much the text had grown by then.
+        let mut growth = vec![(0, 0)];
+        for (start, character) in self.text.char_indices() {
+            let end = start + character.len_utf8();
+            let own = &self.text[start..end];
+            match visible(own) {
+                Cow::Owned(spelled) if !kept.contains(&character) => {
+                    text.push_str(&spelled);
+                    growth.push((end, text.len() - end));
+                }
+                _ => text.push_str(own),
+            }
+        }
+        let moved = |at: usize| at + growth[growth.partition_point(|(end, _)| *end <= at) - 1].1;
+        let ranges = self.ranges.iter();
+        Styled::with_ranges(
+            text,
+            ranges.map(|r| StyleRange::new(moved(r.start)..moved(r.end), r.descriptor())),
+        )
     }
 
     /// The same text, borrowed from this one. It allocates nothing.

@@ -5,6 +5,8 @@ use super::{
     descriptor::{Part, split_part},
 };
 
+use crate::{Level, Record};
+
 /// The most dot-separated words in one theme name. It keeps resolving linear in the descriptor.
 const MAX_NAME_WORDS: usize = 8;
 
@@ -24,7 +26,7 @@ pub trait Theme: Send + Sync {
     /// The look of `name`, which may hold dots.
     fn lookup(&self, name: &str) -> Option<Appearance>;
 
-    /// The look of a record's tag, where it differs from that of the name `log.tag`.
+    /// The look of a record's tag, in place of `log.tag`. It also lies under the record's message.
     fn tag(&self, _tag: &str) -> Option<Appearance> {
         None
     }
@@ -32,6 +34,21 @@ pub trait Theme: Send + Sync {
     /// Another theme to show a record with, chosen by one of its tags.
     fn for_tag(&self, _tag: &str) -> Option<std::sync::Arc<dyn Theme>> {
         None
+    }
+}
+
+impl Record<'_> {
+    /// Lends the theme that one of the record's tags picks from `theme`, or else `theme` itself.
+    pub fn with_theme<R>(&self, theme: &dyn Theme, show: impl FnOnce(&dyn Theme) -> R) -> R {
+        show(self.tags().iter().find_map(|tag| theme.for_tag(tag)).as_deref().unwrap_or(theme))
+    }
+
+    /// The look that the record's tags lay under its message. A later tag's lies over an earlier one's.
+    pub fn tags_appearance(&self, theme: &dyn Theme) -> Appearance {
+        self.tags()
+            .iter()
+            .filter_map(|tag| theme.tag(tag))
+            .fold(Appearance::new(), Appearance::under)
     }
 }
 
@@ -44,8 +61,9 @@ impl<F: Fn(&str) -> Option<Appearance> + Send + Sync> Theme for F {
 /// The theme under all others. Its colours are mid-tones, which read on a dark background and on a
 /// light one; a terminal's own blue and yellow often read on only one.
 ///
-/// It has names for messages, such as `success`, `warning`, `error` and `muted`, and for the parts of
-/// a console line, such as `level.warn` and `log.time`. The manual's page on styling lists them.
+/// It has names for messages, such as `success`, `warning`, `error` and `muted`, for the parts of a
+/// console line, such as `level.warn` and `log.time`, and for visuals, such as `visual.border`. The
+/// manual's page on themes lists them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DefaultTheme;
 
@@ -56,13 +74,16 @@ impl Theme for DefaultTheme {
         let [red, green, amber, blue, violet, teal, gray, white] =
             [196, 28, 136, 32, 98, 30, 243, 231].map(|index| plain.with_foreground(Palette(index)));
         Some(match name {
-            "success" | "level.info" => green,
-            "info" | "level.debug" => blue,
+            "success" | "level.info" | "visual.added" => green,
+            "info" | "level.debug" | "visual.progress" => blue,
             "warning" => amber,
-            "error" | "log.error" => red,
+            "error" | "log.error" | "visual.removed" => red,
             "error.critical" => red.with_effect(Bold).with_effect(Underline),
-            "highlight" => plain.with_effect(Bold),
-            "code" => teal,
+            "highlight" | "visual.title" => plain.with_effect(Bold),
+            "code" | "visual.hunk" => teal,
+            "visual.header" | "visual.column" => blue.with_effect(Bold),
+            "visual.separator" | "visual.border" | "visual.track" => gray,
+            "log.page" => plain,
             "link" => blue.with_effect(Underline),
             "level.warn" => amber.with_effect(Bold),
             "level.error" => red.with_effect(Bold),
@@ -78,6 +99,25 @@ impl Theme for DefaultTheme {
 }
 
 impl Appearance {
+    /// The look of `level` under `theme`, which is that of the name `level.warn` or its kin.
+    pub fn of_level(level: Level, theme: &dyn Theme) -> Self {
+        let names = [
+            "level.trace",
+            "level.debug",
+            "level.info",
+            "level.warn",
+            "level.error",
+            "level.fatal",
+        ];
+        Self::resolve(names[level as usize], theme)
+    }
+
+    /// The look of a record's `tag` under `theme`.
+    pub fn of_tag(tag: &str, theme: &dyn Theme) -> Self {
+        let usual = if tag == "success" { "success" } else { "log.tag" };
+        theme.tag(tag).unwrap_or_else(|| Self::resolve(usual, theme))
+    }
+
     /// The look of a descriptor under `theme`.
     ///
     /// Parts apply from left to right. Where a part is not built in, the longest name that starts

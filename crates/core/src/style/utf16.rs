@@ -1,9 +1,26 @@
 //! Converting between the byte offsets of the API and the UTF-16 offsets of the wire form.
 
 use super::{StyleRange, Styled};
+use crate::{Array, Value};
 
 /// Up to this many ranges, counting from the start for each offset is cheaper than a table.
 const FEW_RANGES: usize = 16;
+
+impl Styled<'_> {
+    /// Each range as it is stored: its start and end in UTF-16 code units, and its descriptor.
+    pub fn utf16_ranges(&self) -> impl Iterator<Item = (usize, usize, &str)> {
+        let offsets = Utf16Offsets::new(self);
+        self.ranges().iter().map(move |r| (offsets.of(r.start), offsets.of(r.end), r.descriptor()))
+    }
+
+    /// The ranges as the `styles` member of the wire form holds them.
+    pub fn to_wire_styles(&self) -> Array<'_> {
+        let triple = |(start, end, descriptor): (usize, usize, _)| {
+            Array::from_iter([Value::from(start), end.into(), Value::from(descriptor)])
+        };
+        self.utf16_ranges().map(triple).collect()
+    }
+}
 
 /// Gives the UTF-16 offsets of a text's range boundaries.
 pub(crate) enum Utf16Offsets<'a> {

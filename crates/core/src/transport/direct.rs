@@ -2,7 +2,7 @@
 
 use std::{any::Any, sync::Arc, time::Duration};
 
-use crate::{BoxError, Record};
+use crate::{BoxError, Record, visual::Screen};
 
 /// A destination that takes a borrowed record on the thread that logs it, and on many at once.
 ///
@@ -42,6 +42,11 @@ pub trait Transport: Any + Send + Sync {
         &[]
     }
 
+    /// The terminal on which it shows records to a person, where progress bars can be drawn too.
+    fn screen(&self) -> Option<Arc<dyn Screen>> {
+        None
+    }
+
     /// A stand-in for the child of a `fork`, in which this is called. It must take no lock, since a
     /// thread that the child lacks may hold it.
     ///
@@ -67,6 +72,10 @@ impl<T: Transport + ?Sized> Transport for Arc<T> {
 
     fn driver_modules(&self) -> &[&'static str] {
         (**self).driver_modules()
+    }
+
+    fn screen(&self) -> Option<Arc<dyn Screen>> {
+        (**self).screen()
     }
 
     fn after_fork(&self) -> Option<Box<dyn Transport>> {

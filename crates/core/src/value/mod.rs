@@ -2,6 +2,7 @@
 
 mod number;
 mod object;
+mod path;
 mod reshape;
 mod serde;
 
@@ -39,6 +40,22 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn as_str(&self) -> Option<&str> {
         if let Self::String(text) = self { Some(text) } else { None }
+    }
+
+    /// The text of a string, and the JSON of any other value.
+    pub fn to_text(&self) -> Cow<'_, str> {
+        self.as_str().map_or_else(|| self.to_string().into(), Cow::Borrowed)
+    }
+
+    /// The value as it follows `key=` in a line for people: a string [`quoted`](crate::quoted), and any
+    /// other value as JSON.
+    pub fn to_word(&self) -> Cow<'_, str> {
+        self.as_str().map_or_else(|| self.to_string().into(), crate::quoted)
+    }
+
+    /// The items, if this is a list.
+    pub fn as_array(&self) -> Option<&Array<'a>> {
+        if let Self::Array(items) = self { Some(items) } else { None }
     }
 
     /// The number, if this is one.

@@ -33,13 +33,22 @@ impl<'a> Object<'a> {
     /// So does an object with a member whose dotted key is taken, so that no value is lost.
     #[must_use]
     pub fn flatten(self) -> Self {
+        self.flatten_to(usize::MAX)
+    }
+
+    /// Like [`Object::flatten`], but opens only `depth` levels of objects.
+    #[must_use]
+    pub fn flatten_to(self, depth: usize) -> Self {
+        if depth == 0 {
+            return self;
+        }
         let mut taken = HashSet::<String>::from_iter(self.iter().map(|field| field.key().into()));
         let mut flat = Vec::new();
         for (key, mut value) in self.into_iter().map(Field::into_parts) {
             if let Value::Object(inner) = &mut value
                 && !inner.is_empty()
             {
-                *inner = mem::take(inner).flatten();
+                *inner = mem::take(inner).flatten_to(depth - 1);
                 let keys =
                     Vec::from_iter(inner.iter().map(|field| format!("{key}.{}", field.key())));
                 if !keys.iter().any(|key| taken.contains(key)) {

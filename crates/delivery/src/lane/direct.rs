@@ -8,7 +8,7 @@ use std::{
     },
 };
 
-use magic_core::{BoxError, Record, Transport};
+use magic_core::{BoxError, Record, Transport, visual::Screen};
 
 use super::{
     CLOSED, Caller, Finish, Formats, Lane, Request,
@@ -145,6 +145,11 @@ impl Lane for DirectLane {
 
     fn inspect(&self, look: &mut dyn FnMut(&dyn Any)) {
         look(&*self.transport);
+    }
+
+    fn screen(&self) -> Option<Arc<dyn Screen>> {
+        let is_open = !self.closed.load(Ordering::Relaxed);
+        contain(|| self.transport.screen()).ok()?.filter(|_| is_open)
     }
 
     fn after_fork(&self) -> Arc<dyn Lane> {

@@ -12,6 +12,7 @@ mod queued;
 use std::{any::Any, io, sync::Arc};
 
 pub(crate) use formats::Formats;
+use magic_core::visual::Screen;
 
 use self::{
     batch::BatchSink, bytes::ByteSink, direct::DirectLane, queue::Capacity, queued::QueuedLane,
@@ -43,6 +44,10 @@ pub(crate) trait Lane: Send + Sync {
     fn stats(&self) -> Stats;
 
     fn inspect(&self, look: &mut dyn FnMut(&dyn Any));
+
+    fn screen(&self) -> Option<Arc<dyn Screen>> {
+        None
+    }
 
     /// The lane for the child of a fork. It takes none of this lane's locks.
     fn after_fork(&self) -> Arc<dyn Lane>;

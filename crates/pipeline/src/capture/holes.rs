@@ -65,18 +65,7 @@ impl<'d> Draft<'d, '_> {
         let around = self.around;
         [self.fields, around.ambient, around.context.iter().as_slice()]
             .into_iter()
-            .find_map(|fields| find(fields, path))
+            .find_map(|fields| Field::find(fields, path))
+            .map(Value::as_borrowed)
     }
-}
-
-/// The value under `path` as a whole key, or else inside an object whose key starts it.
-fn find<'a>(fields: &'a [Field<'a>], path: &str) -> Option<Value<'a>> {
-    let whole =
-        fields.iter().rfind(|field| field.key() == path).map(|field| field.value().as_borrowed());
-    whole.or_else(|| {
-        fields.iter().rev().find_map(|field| {
-            let rest = path.strip_prefix(field.key())?.strip_prefix('.')?;
-            find(field.value().as_object()?.iter().as_slice(), rest)
-        })
-    })
 }

@@ -29,11 +29,29 @@ impl<'a> Canvas<'a> {
                 self.skip(TAB_COLUMNS);
             }
             if !run.is_empty() {
-                self.out.extend(std::iter::repeat_n(b' ', std::mem::take(&mut self.owed_spaces)));
+                self.pay_spaces();
                 look.write_ansi(run, self.depth, self.out);
                 self.column += width(run);
             }
         }
+    }
+
+    /// Makes what follows a hyperlink to `url`, where there is colour. An empty one ends the link.
+    pub(crate) fn link_to(&mut self, url: Option<&str>) {
+        let Some(url) = url.filter(|_| self.depth != ColorDepth::None) else { return };
+        self.pay_spaces();
+        self.out.extend_from_slice(b"\x1b]8;;");
+        for byte in url.bytes() {
+            match byte {
+                b'!'..=b'~' => self.out.push(byte),
+                _ => self.out.extend_from_slice(format!("%{byte:02X}").as_bytes()),
+            }
+        }
+        self.out.extend_from_slice(b"\x1b\\");
+    }
+
+    fn pay_spaces(&mut self) {
+        self.out.extend(std::iter::repeat_n(b' ', std::mem::take(&mut self.owed_spaces)));
     }
 
     pub(crate) fn skip(&mut self, columns: usize) {

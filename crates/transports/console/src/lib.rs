@@ -22,11 +22,13 @@
 //! - A closed pipe loses records, which are counted, and causes no panic.
 
 mod canvas;
+mod line;
 mod pretty;
-mod shown;
+mod screen;
 mod stream;
 mod transport;
 
-pub use pretty::{Part, Pretty};
+pub use magic_core::Part;
+pub use pretty::Pretty;
 pub use stream::{ColorChoice, Stream};
 pub use transport::{ConsoleFormat, ConsoleTransport};

@@ -61,11 +61,15 @@ impl Stream {
 
     /// The present width of the terminal in columns, if the stream is one.
     pub fn width(self) -> Option<usize> {
+        self.size().map(|(columns, _)| columns)
+    }
+
+    pub(crate) fn size(self) -> Option<(usize, usize)> {
         let size = match self {
             Self::Stdout => terminal_size::terminal_size_of(io::stdout()),
             Self::Stderr => terminal_size::terminal_size_of(io::stderr()),
         };
-        size.map(|(width, _)| width.0.into())
+        size.map(|(width, height)| (width.0.into(), height.0.into()))
     }
 
     /// Writes all of `bytes` under the stream's lock, and flushes. It waits at a full pipe, even
@@ -81,14 +85,39 @@ impl Stream {
         }
     }
 
-    /// A descriptor of its own for the stream, which is written without the stream's lock.
-    #[cfg(unix)]
+    /// Holds the stream's lock, which a thread may take again, while `work` runs.
+    pub(crate) fn locked<R>(self, work: impl FnOnce() -> R) -> R {
+        let _lock = match self {
+            Self::Stdout => (Some(io::stdout().lock()), None),
+            Self::Stderr => (None, Some(io::stderr().lock())),
+        };
+        work()
+    }
+
+    /// A handle of its own for the stream, which is written without the stream's lock. A kept one would
+    /// miss it when the program redirects the stream, as a daemon does.
     pub(crate) fn duplicate(self) -> io::Result<std::fs::File> {
-        use std::os::fd::AsFd;
-        Ok(match self {
-            Self::Stdout => io::stdout().as_fd().try_clone_to_owned()?.into(),
-            Self::Stderr => io::stderr().as_fd().try_clone_to_owned()?.into(),
-        })
+        #[cfg(unix)]
+        fn own(stream: impl std::os::fd::AsFd) -> io::Result<std::fs::File> {
+            Ok(stream.as_fd().try_clone_to_owned()?.into())
+        }
+        // Written as a file, a Windows console would take UTF-8 for its own code page.
+        #[cfg(not(unix))]
+        fn own<S>(_: S) -> io::Result<std::fs::File> {
+            Err(ErrorKind::Unsupported.into())
+        }
+        match self {
+            Self::Stdout => own(io::stdout()),
+            Self::Stderr => own(io::stderr()),
+        }
+    }
+
+    /// Like [`Stream::write`], but takes the stream's lock only where there is no way round it.
+    pub(crate) fn write_unlocked(self, bytes: &[u8]) -> io::Result<()> {
+        match self.duplicate() {
+            Ok(mut own) => write_patiently(&mut own, bytes),
+            Err(_) => self.write(bytes),
+        }
     }
 
     pub(crate) fn is_terminal(self) -> bool {

@@ -1,10 +1,18 @@
 //! The console transport.
 
-use std::{cell::Cell, fmt, io, sync::Arc};
+use std::{
+    cell::Cell,
+    env, fmt,
+    sync::{Arc, Mutex, Once},
+};
 
-use magic_core::{BoxError, Level, Overlay, Record, Theme, Transport};
+use magic_core::{BoxError, Formatter, Level, Overlay, Record, Theme, Transport, visual::Screen};
 
-use crate::{ColorChoice, Part, Pretty, Stream};
+use crate::{
+    ColorChoice, Part, Pretty, Stream,
+    screen::{Terminal, suspended, with_clear_terminal},
+    stream::write_patiently,
+};
 
 /// A thread keeps no more than this from one large record for the next.
 const MAX_KEPT_BYTES: usize = 64 << 10;
@@ -20,7 +28,8 @@ thread_local! {
 /// | [`format`](Self::format) | pretty on a terminal, JSON elsewhere |
 /// | [`color`](Self::color) | [`ColorChoice::Auto`] |
 /// | [`theme`](Self::theme) | [`DefaultTheme`](magic_core::DefaultTheme) |
-/// | [`show`](Self::show), [`hide`](Self::hide) | all parts but the date and the service |
+/// | [`show`](Self::show), [`hide`](Self::hide) | those of [`Pretty::new`] |
+/// | [`formatter`](Self::formatter) | none |
 /// | [`overlay`](Self::overlay) | none |
 #[derive(Clone)]
 #[must_use = "give the transport to a logger"]
@@ -28,11 +37,12 @@ pub struct ConsoleTransport {
     stream: Stream,
     is_terminal: bool,
     format: ConsoleFormat,
+    /// With whether its header is written.
+    formatter: Option<(Arc<dyn Formatter>, Arc<Once>)>,
     pretty: Pretty,
     overlay: Option<Arc<dyn Overlay>>,
     /// In the child of a fork, where the stream's own lock may never be free, this one serves.
-    #[cfg(unix)]
-    lock_after_fork: Option<Arc<std::sync::Mutex<()>>>,
+    lock_after_fork: Option<Arc<Mutex<()>>>,
 }
 
 impl ConsoleTransport {
@@ -49,6 +59,12 @@ impl ConsoleTransport {
     /// Whether records are written for people or for programs.
     pub fn format(self, format: ConsoleFormat) -> Self {
         Self { format, ..self }
+    }
+
+    /// A format to write in place of pretty lines and JSON. Its header comes before the first record,
+    /// and its footer at the close.
+    pub fn formatter(self, formatter: impl Formatter) -> Self {
+        Self { formatter: Some((Arc::new(formatter), Arc::new(Once::new()))), ..self }
     }
 
     /// Whether pretty lines have colour. JSON never has.
@@ -71,44 +87,64 @@ impl ConsoleTransport {
         Self { pretty: self.pretty.hide(part), ..self }
     }
 
-    /// A live drawing to clear while each record is written.
+    /// A live drawing of your own to clear while each record is written. MagicLogger's progress bars
+    /// need none.
     pub fn overlay(self, overlay: impl Overlay) -> Self {
         Self { overlay: Some(Arc::new(overlay)), ..self }
     }
 
     fn on(stream: Stream) -> Self {
-        let (is_terminal, format) = (stream.is_terminal(), ConsoleFormat::Auto);
         Self {
             stream,
-            is_terminal,
-            format,
+            is_terminal: stream.is_terminal(),
+            format: ConsoleFormat::Auto,
+            formatter: None,
             pretty: Pretty::new(),
             overlay: None,
-            #[cfg(unix)]
             lock_after_fork: None,
         }
         .color(ColorChoice::Auto)
     }
 
-    fn write(
-        &self,
-        line: &[u8],
-        #[cfg_attr(not(unix), allow(unused, reason = "only Unix has a way round the lock"))] level: Level,
-    ) -> io::Result<()> {
-        #[cfg(unix)]
+    fn is_pretty(&self) -> bool {
+        self.format == ConsoleFormat::Pretty
+            || (self.format == ConsoleFormat::Auto && self.is_terminal)
+    }
+
+    /// Writes the formatter's header, unless that is done.
+    fn begin(&self) {
+        if let Some((formatter, is_begun)) = self.framing() {
+            is_begun.call_once(|| {
+                let mut header = Vec::new();
+                formatter.header(&mut header);
+                // A thread that holds the stream's lock may be waiting for this. If the stream is
+                // broken, the record that follows says so.
+                _ = self.write(&header, true);
+            });
+        }
+    }
+
+    /// The child of a fork leaves the header and the footer to its parent.
+    fn framing(&self) -> Option<&(Arc<dyn Formatter>, Arc<Once>)> {
+        self.formatter.as_ref().filter(|_| self.lock_after_fork.is_none())
+    }
+
+    fn write(&self, bytes: &[u8], avoids_lock: bool) -> Result<(), BoxError> {
         if let Some(lock) = &self.lock_after_fork {
             let _turn = lock.lock();
-            // A kept descriptor would miss it when the child redirects the stream, as a daemon does.
-            return crate::stream::write_patiently(&mut self.stream.duplicate()?, line);
+            return Ok(write_patiently(&mut self.stream.duplicate()?, bytes)?);
         }
-        // A thread that panics inside `eprintln!` holds the stream's lock while its panic is logged.
-        #[cfg(unix)]
-        if level == Level::Fatal
-            && let Ok(mut unlocked) = self.stream.duplicate()
-        {
-            return crate::stream::write_patiently(&mut unlocked, line);
-        }
-        self.stream.write(line)
+        let mut written = None;
+        let mut write = || {
+            let write = if avoids_lock { Stream::write_unlocked } else { Stream::write };
+            written = Some(write(self.stream, bytes));
+        };
+        let mut write = || if self.is_terminal { with_clear_terminal(&mut write) } else { write() };
+        // The user's overlay draws under the stream's lock, so it is suspended before that is taken.
+        suspended(self.overlay.as_deref(), &mut || {
+            if avoids_lock { write() } else { self.stream.locked(&mut write) }
+        });
+        Ok(written.ok_or("the overlay did not let the record be written")??)
     }
 }
 
@@ -117,30 +153,42 @@ impl Transport for ConsoleTransport {
         // The buffer is gone while the thread ends, and then a new one serves.
         let mut line = LINE.try_with(Cell::take).unwrap_or_default();
         line.clear();
-        match (self.format, self.is_terminal) {
-            (ConsoleFormat::Json, _) | (ConsoleFormat::Auto, false) => record.write_json(&mut line),
-            (_, true) => self.pretty.write(record, self.stream.width(), &mut line),
-            (_, false) => self.pretty.write(record, None, &mut line),
+        match &self.formatter {
+            Some((formatter, _)) => formatter.format(record, &mut line)?,
+            None if !self.is_pretty() => record.write_json(&mut line),
+            None if self.is_terminal => self.pretty.write(record, self.stream.width(), &mut line),
+            None => self.pretty.write(record, None, &mut line),
         }
-        let mut written = None;
-        let mut write = || written = Some(self.write(&line, record.level()));
-        match &self.overlay {
-            Some(overlay) => overlay.suspend(&mut write),
-            None => write(),
-        }
+        self.begin();
+        // A thread that panics inside `eprintln!` holds the stream's lock while its panic is logged.
+        let written = self.write(&line, record.level() == Level::Fatal);
         if line.capacity() <= MAX_KEPT_BYTES {
             _ = LINE.try_with(|kept| kept.set(line));
         }
-        Ok(written.ok_or("the overlay did not let the record be written")??)
+        written
+    }
+
+    fn close(&self) -> Result<(), BoxError> {
+        let Some((formatter, _)) = self.framing() else {
+            return Ok(());
+        };
+        let mut footer = Vec::new();
+        formatter.footer(&mut footer);
+        self.begin();
+        self.write(&footer, false)
+    }
+
+    fn screen(&self) -> Option<Arc<dyn Screen>> {
+        let can_move_cursor =
+            self.is_terminal && env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let is_for_people = self.is_pretty() && self.formatter.is_none();
+        (can_move_cursor && is_for_people && self.lock_after_fork.is_none())
+            .then(|| Arc::new(Terminal { stream: self.stream, pretty: self.pretty.clone() }) as _)
     }
 
     #[cfg(unix)]
     fn after_fork(&self) -> Option<Box<dyn Transport>> {
-        Some(Box::new(Self {
-            overlay: None,
-            lock_after_fork: Some(Arc::default()),
-            ..self.clone()
-        }))
+        Some(Box::new(Self { lock_after_fork: Some(Arc::default()), ..self.clone() }))
     }
 }
 

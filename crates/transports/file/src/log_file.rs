@@ -1,134 +1,197 @@
-//! An open file that is appended to, and that knows whether its last line is whole.
+//! The open file, which other processes and logrotate may change between two writes.
 
 use std::{
-    fs::{self, File},
-    io::{self, ErrorKind, Read, Seek, SeekFrom, Write},
+    fs::{self, File, Metadata},
+    io::{self, Read, Seek, SeekFrom},
     path::Path,
+    time::Duration,
 };
 
-use crate::OpenError;
+use crate::{OpenError, appender::Appender, lock};
+
+/// What a format puts around a file's records.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Frame {
+    pub(crate) header: Vec<u8>,
+    pub(crate) footer: Vec<u8>,
+}
 
 #[derive(Debug)]
-pub(crate) struct LogFile<W = File> {
-    out: W,
-    is_empty: bool,
-    /// The last line lacks its end.
-    is_torn: bool,
-    /// Neither a pipe nor a device, which cannot be synced.
-    is_regular: bool,
+pub(crate) struct LogFile {
+    appender: Appender<File>,
+    /// As it was when opened.
+    metadata: Metadata,
+    /// The end of the file is as this left it, and has no footer.
+    knows_end: bool,
+    /// The last wait for the lock ran out, so the next is not worth making.
+    is_lock_stuck: bool,
     is_folder_synced: bool,
 }
 
 impl LogFile {
-    pub(crate) fn open(path: &Path) -> Result<Self, OpenError> {
+    /// A file that has to be made is no more open to others than the one that it `follows`.
+    pub(crate) fn open(path: &Path, follows: Option<&Self>) -> Result<Self, OpenError> {
         if let Some(folder) = path.parent() {
             fs::create_dir_all(folder).map_err(|cause| OpenError::folder(path, cause))?;
         }
-        let opened = File::options().append(true).create(true).open(path);
+        let mut options = creating_like(
+            follows.map(|old| old.metadata().unwrap_or_else(|_| old.metadata.clone())),
+        );
+        options.append(true).create(true);
+        // A pipe that is opened for reading too never tells that its reader has gone.
+        let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
+        let opened = options.clone().read(!is_special).open(path).or_else(|_| options.open(path));
         let opened = opened.and_then(|file| Ok((file.metadata()?, file)));
         let (metadata, out) = opened.map_err(|cause| OpenError::file(path, cause))?;
-        let (is_empty, is_regular) = (metadata.len() == 0, metadata.is_file());
-        // A file that may be written but not read is taken to be whole.
-        let is_torn = is_regular && !is_empty && last_byte(path).is_ok_and(|byte| byte != b'\n');
-        Ok(Self { out, is_empty, is_torn, is_regular, is_folder_synced: false })
+        let appender = Appender { out, length: 0, is_torn: false };
+        Ok(Self {
+            appender,
+            knows_end: !metadata.is_file(),
+            metadata,
+            is_lock_stuck: false,
+            is_folder_synced: false,
+        })
     }
 
-    /// Leaves the header to the other writer, and a line that looks torn, which it may be writing.
-    pub(crate) fn beside_another_writer(self) -> Self {
-        Self { is_empty: false, is_torn: false, ..self }
+    /// Neither a pipe nor a device, which cannot be synced, locked or rotated.
+    pub(crate) fn is_regular(&self) -> bool {
+        self.metadata.is_file()
+    }
+
+    pub(crate) fn length(&self) -> u64 {
+        self.appender.length
+    }
+
+    pub(crate) fn is_torn(&self) -> bool {
+        self.appender.is_torn
+    }
+
+    pub(crate) fn metadata(&self) -> io::Result<Metadata> {
+        self.appender.out.metadata()
+    }
+
+    /// Waits for this process's turn, unless the file leaves `path` meanwhile. Returns whether it came.
+    pub(crate) fn lock(&mut self, path: &Path) -> bool {
+        let patience = if self.is_lock_stuck { Duration::ZERO } else { lock::PATIENCE };
+        self.is_lock_stuck = !lock::lock(&self.appender.out, patience, || self.at(path).is_some());
+        !self.is_lock_stuck
+    }
+
+    pub(crate) fn unlock(&self) {
+        // It fails only where there was no lock to take.
+        _ = self.appender.out.unlock();
+    }
+
+    /// The file's present state, if `path` still leads to it.
+    pub(crate) fn at(&self, path: &Path) -> Option<Metadata> {
+        let named = fs::metadata(path).ok()?;
+        #[cfg(unix)]
+        let is_same = {
+            use std::os::unix::fs::MetadataExt;
+            (named.dev(), named.ino()) == (self.metadata.dev(), self.metadata.ino())
+        };
+        #[cfg(not(unix))]
+        let is_same = self.metadata().is_ok_and(|own| {
+            (own.len(), own.modified().ok()) == (named.len(), named.modified().ok())
+        });
+        is_same.then_some(named)
+    }
+
+    /// Learns that the file has `length` bytes. Others have been at it if that is news.
+    pub(crate) fn note_length(&mut self, length: u64) {
+        self.knows_end &= length == self.appender.length;
+        self.appender.length = length;
+    }
+
+    /// Makes the file ready for records: with its header, and without a footer. Without the lock, another
+    /// writer may be in mid-line, so the end is left alone.
+    pub(crate) fn begin(&mut self, frame: &Frame, is_locked: bool) -> io::Result<()> {
+        if is_locked && !self.knows_end {
+            // A file that may only be appended to keeps its footer, which is better than losing records.
+            let rest = self.length().saturating_sub(frame.footer.len() as u64);
+            if self.look_at_end(frame) && self.appender.out.set_len(rest).is_ok() {
+                (self.appender.length, self.appender.is_torn) = (rest, false);
+            }
+            self.knows_end = true;
+        }
+        if self.length() > 0 {
+            return Ok(());
+        }
+        self.appender.is_torn = false;
+        self.appender.append(&frame.header).map_err(|(_, error)| {
+            // Half a header would spoil the whole file.
+            if is_locked && self.appender.out.set_len(0).is_ok() {
+                self.appender.length = 0;
+            }
+            error
+        })
+    }
+
+    pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<(), (usize, io::Error)> {
+        self.appender.append(bytes)
+    }
+
+    /// Ends the file with the footer, unless it has that.
+    pub(crate) fn finish(&mut self, frame: &Frame) -> io::Result<()> {
+        if frame.footer.is_empty() || (!self.knows_end && self.look_at_end(frame)) {
+            return Ok(());
+        }
+        self.knows_end = !self.is_regular();
+        self.appender.append(&frame.footer).map_err(|(_, error)| error)
+    }
+
+    /// Notes whether the last line is torn, and returns whether the file ends with the footer, on a line of
+    /// its own. A file that cannot be read is taken to be whole.
+    fn look_at_end(&mut self, frame: &Frame) -> bool {
+        let start = self.length().saturating_sub(frame.footer.len() as u64 + 1);
+        let (mut end, mut file) = (vec![0; (self.length() - start) as usize], &self.appender.out);
+        if file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut end)).is_err() {
+            return false;
+        }
+        self.appender.is_torn = end.last().is_some_and(|last| *last != b'\n');
+        !frame.footer.trim_ascii().is_empty()
+            && matches!(end.strip_suffix(&frame.footer[..]), Some([] | [b'\n']))
     }
 
     /// Puts the file's data on the disk, and the first time its name too.
     pub(crate) fn sync(&mut self, path: &Path) -> io::Result<()> {
-        if !self.is_regular {
+        if !self.is_regular() {
             return Ok(());
         }
         if !std::mem::replace(&mut self.is_folder_synced, true) {
-            // Not every system can open or sync a folder, and there is nothing else to try.
-            _ = File::open(path.parent().unwrap_or(path)).and_then(|folder| folder.sync_all());
+            sync_folder_of(path);
         }
-        self.out.sync_data()
+        self.appender.out.sync_data()
     }
 }
 
-impl<W: Write> LogFile<W> {
-    pub(crate) fn is_empty(&self) -> bool {
-        self.is_empty
+/// Options under which a new file has at most the permissions of `model`.
+pub(crate) fn creating_like(
+    #[cfg_attr(not(unix), allow(unused, reason = "elsewhere a file gets those of its folder"))]
+    model: Option<Metadata>,
+) -> fs::OpenOptions {
+    #[cfg_attr(not(unix), allow(unused_mut, reason = "only Unix sets an option"))]
+    let mut options = File::options();
+    #[cfg(unix)]
+    if let Some(model) = model {
+        use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+        // logrotate may have taken the owner's right to write from the old file.
+        options.mode(model.mode() & 0o777 | 0o600);
     }
-
-    pub(crate) fn is_regular(&self) -> bool {
-        self.is_regular
-    }
-
-    /// Appends `bytes`, from the start of a line. A failure says how many of them were written.
-    pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<(), (usize, io::Error)> {
-        if self.is_torn && !bytes.is_empty() {
-            self.out.write_all(b"\n").map_err(|error| (0, error))?;
-            self.is_torn = false;
-        }
-        let mut written = 0;
-        while written < bytes.len() {
-            let error = match self.out.write(&bytes[written..]) {
-                Ok(0) => ErrorKind::WriteZero.into(),
-                Ok(count) => {
-                    (written, self.is_empty) = (written + count, false);
-                    continue;
-                }
-                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                Err(error) => error,
-            };
-            self.is_torn = bytes[..written].last().is_some_and(|last| *last != b'\n');
-            return Err((written, error));
-        }
-        Ok(())
-    }
+    options
 }
 
-fn last_byte(path: &Path) -> io::Result<u8> {
-    let (mut file, mut byte) = (File::open(path)?, [0]);
-    file.seek(SeekFrom::End(-1))?;
-    file.read_exact(&mut byte).map(|()| byte[0])
+/// Whether no folder holds the file any more, so that what is written to it is lost.
+pub(crate) fn is_deleted(
+    #[cfg_attr(not(unix), allow(unused, reason = "only Unix tells"))] metadata: &Metadata,
+) -> bool {
+    #[cfg(unix)]
+    return std::os::unix::fs::MetadataExt::nlink(metadata) == 0;
+    #[cfg(not(unix))]
+    false
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Takes three bytes at a time, until it is full.
-    struct Disk {
-        bytes: Vec<u8>,
-        size: usize,
-    }
-
-    impl Write for Disk {
-        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-            match bytes.len().min(3).min(self.size - self.bytes.len()) {
-                0 => Err(ErrorKind::StorageFull.into()),
-                count => self.bytes.write(&bytes[..count]),
-            }
-        }
-
-        fn flush(&mut self) -> io::Result<()> {
-            Ok(())
-        }
-    }
-
-    #[test]
-    fn writing_resumes_on_a_fresh_line_when_space_returns() {
-        for (size, expected) in [(6, "one\ntw\nlast\n"), (4, "one\nlast\n")] {
-            let out = Disk { bytes: Vec::new(), size };
-            let mut file = LogFile {
-                out,
-                is_empty: true,
-                is_torn: false,
-                is_regular: true,
-                is_folder_synced: false,
-            };
-            assert_eq!(file.append(b"one\ntwo\n").unwrap_err().0, size);
-            assert_eq!(file.append(b"lost\n").unwrap_err().0, 0);
-            file.out.size = 100;
-            file.append(b"last\n").unwrap();
-            assert_eq!(file.out.bytes, expected.as_bytes());
-        }
-    }
+pub(crate) fn sync_folder_of(path: &Path) {
+    // Not every system can open or sync a folder, and there is nothing else to try.
+    _ = File::open(path.parent().unwrap_or(path)).and_then(|folder| folder.sync_all());
 }

@@ -7,6 +7,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+const SET_UP: &str = "set up";
+
 /// A log file that could not be opened. Its message names the path, the cause and a remedy.
 pub struct OpenError {
     path: PathBuf,
@@ -23,12 +25,27 @@ impl OpenError {
         Self { path: path.to_owned(), step: "open", cause }
     }
 
+    /// `problem` has its own remedy.
+    pub(crate) fn options(path: &Path, problem: String) -> Self {
+        Self {
+            path: path.to_owned(),
+            step: SET_UP,
+            cause: io::Error::new(ErrorKind::InvalidInput, problem),
+        }
+    }
+
+    /// Names the file as the user did.
+    pub(crate) fn about(self, path: &Path) -> Self {
+        Self { path: path.to_owned(), ..self }
+    }
+
     /// The path of the file.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// The system's reason. It is in the message, so it is not also the error's `source`.
+    /// The system's reason, or one of the kind `InvalidInput` for a bad option.
+    /// It is in the message, so it is not also the error's `source`.
     pub fn io_error(&self) -> &io::Error {
         &self.cause
     }
@@ -36,7 +53,9 @@ impl OpenError {
 
 impl fmt::Display for OpenError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cannot {} the log file `{}`: {}", self.step, self.path.display(), self.cause)?;
         let remedy = match self.cause.kind() {
+            _ if self.step == SET_UP => return Ok(()),
             ErrorKind::PermissionDenied => "let this user write there, or choose another path",
             ErrorKind::IsADirectory => "name a file inside that folder",
             ErrorKind::NotADirectory | ErrorKind::AlreadyExists => {
@@ -44,13 +63,7 @@ impl fmt::Display for OpenError {
             }
             _ => "choose a path that can be written",
         };
-        write!(
-            f,
-            "cannot {} the log file `{}`: {}; {remedy}",
-            self.step,
-            self.path.display(),
-            self.cause
-        )
+        write!(f, "; {remedy}")
     }
 }
 

@@ -1,0 +1,124 @@
+//! The `convert` command.
+
+use std::{
+    fs::{self, File},
+    io::{self, IsTerminal, Write},
+    path::Path,
+};
+
+use magic_core::{BoxError, DocumentFormatter};
+use magic_reader::Line;
+use magic_transport_console::Stream;
+use same_file::Handle;
+
+use crate::{
+    arguments::{Convert, Format},
+    formats,
+    input::{self, Consumer, TextAsRecords},
+    report::Report,
+};
+
+/// Checks the arguments, and gives the format that they ask for.
+pub(crate) fn prepare(options: &Convert) -> Result<Box<dyn DocumentFormatter>, BoxError> {
+    let format = formats::choose(options)?;
+    if options.to == Format::Parquet && output_path(options).is_none() && io::stdout().is_terminal()
+    {
+        return Err("Parquet is not for a terminal; name a file with -o".into());
+    }
+    let output = regular_file(output_path(options), Handle::stdout);
+    let files = Vec::from_iter(
+        options.input.files.iter().map(|path| Some(&**path).filter(|path| *path != "-")),
+    );
+    let mut inputs = if files.is_empty() { vec![None] } else { files }.into_iter();
+    if output.is_some() && inputs.any(|path| regular_file(path, Handle::stdin) == output) {
+        return Err(
+            "the output is also an input, which writing would destroy; name another file".into()
+        );
+    }
+    Ok(format)
+}
+
+pub(crate) fn run(
+    options: &Convert,
+    format: Box<dyn DocumentFormatter>,
+    report: &mut Report,
+) -> io::Result<()> {
+    let mut converter = Converter {
+        format,
+        path: output_path(options),
+        file: None,
+        is_begun: false,
+        text_as_records: TextAsRecords::default(),
+        out: Vec::new(),
+    };
+    input::read(&options.input, &mut converter, report)?;
+    // A misspelt input must not cost the output of an earlier run.
+    if !converter.is_begun && report.has_fallen_short() {
+        return Ok(());
+    }
+    converter.begin()?;
+    converter.format.finish(&mut converter.out).map_err(io::Error::other)?;
+    converter.flush()
+}
+
+fn output_path(options: &Convert) -> Option<&Path> {
+    options.output.as_deref().filter(|path| *path != "-")
+}
+
+/// The file at `path`, or else behind a standard stream. Opening a named pipe would disturb it.
+fn regular_file(path: Option<&Path>, stream: fn() -> io::Result<Handle>) -> Option<Handle> {
+    match path {
+        Some(path) => fs::metadata(path).ok()?.is_file().then(|| Handle::from_path(path).ok())?,
+        None => stream()
+            .ok()
+            .filter(|handle| handle.as_file().metadata().is_ok_and(|file| file.is_file())),
+    }
+}
+
+struct Converter<'a> {
+    format: Box<dyn DocumentFormatter>,
+    path: Option<&'a Path>,
+    file: Option<File>,
+    is_begun: bool,
+    text_as_records: TextAsRecords,
+    out: Vec<u8>,
+}
+
+impl Converter<'_> {
+    fn begin(&mut self) -> io::Result<()> {
+        if !std::mem::replace(&mut self.is_begun, true) {
+            self.file = self
+                .path
+                .map(File::create)
+                .transpose()
+                .map_err(|error| self.naming_the_path(error))?;
+            self.format.begin(&mut self.out).map_err(io::Error::other)?;
+        }
+        Ok(())
+    }
+
+    fn naming_the_path(&self, error: io::Error) -> io::Error {
+        match self.path {
+            Some(path) => io::Error::new(error.kind(), format!("{}: {error}", path.display())),
+            None => error,
+        }
+    }
+}
+
+impl Consumer for Converter<'_> {
+    fn line(&mut self, line: Line<'_>) -> io::Result<()> {
+        self.begin()?;
+        self.format
+            .push(&self.text_as_records.record(line), &mut self.out)
+            .map_err(io::Error::other)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let written = match &mut self.file {
+            Some(file) => file.write_all(&self.out),
+            None => Stream::Stdout.write(&self.out),
+        };
+        self.out.clear();
+        written.map_err(|error| self.naming_the_path(error))
+    }
+}

@@ -1,0 +1,65 @@
+//! Reaching into objects by dotted paths, which may lead through dotted keys or nested objects.
+
+use super::{Field, Object, Value};
+
+impl<'a> Field<'a> {
+    /// The value under `path` as a whole key, or else inside an object whose key starts it. Of two
+    /// fields that fit, the later wins.
+    pub fn find<'f>(fields: &'f [Self], path: &str) -> Option<&'f Value<'a>> {
+        let whole = fields.iter().rfind(|field| field.key() == path).map(Field::value);
+        whole.or_else(|| {
+            let inside =
+                |field: &'f Self| field.value().as_object()?.find(below(path, field.key())?);
+            fields.iter().rev().find_map(inside)
+        })
+    }
+
+    /// What `paths` select of this field, or what they leave of it.
+    fn select(&self, paths: &[&str], is_wanted: bool) -> Option<Field<'_>> {
+        let key = self.key();
+        if paths.iter().any(|path| *path == key || below(key, path).is_some()) {
+            return is_wanted.then(|| self.as_borrowed());
+        }
+        let inner = Vec::from_iter(paths.iter().filter_map(|path| below(path, key)));
+        let Some(object) = self.value().as_object().filter(|_| !inner.is_empty()) else {
+            return (!is_wanted).then(|| self.as_borrowed());
+        };
+        let rest = object.select(&inner, is_wanted);
+        (!rest.is_empty()).then(|| Field::new(key, rest))
+    }
+
+    pub(crate) fn without(&self, paths: &[&str]) -> Option<Field<'_>> {
+        self.select(paths, false)
+    }
+}
+
+impl<'a> Object<'a> {
+    /// The value at a dotted path, as [`Field::find`] gives it.
+    pub fn find(&self, path: &str) -> Option<&Value<'a>> {
+        Field::find(self.iter().as_slice(), path)
+    }
+
+    /// The object without what lies at the dotted `paths`, and without the objects that this empties.
+    ///
+    /// ```
+    /// let json = magic_core::Value::from_json(r#"{"user":{"id":1,"key":2},"user.key":3}"#).unwrap();
+    /// let object = json.as_object().unwrap();
+    /// assert_eq!(format!("{:?}", object.without(&["user.key"])), format!("{:?}", object.only(&["user.id"])));
+    /// ```
+    pub fn without(&self, paths: &[&str]) -> Object<'_> {
+        self.select(paths, false)
+    }
+
+    /// The object with only what lies at the dotted `paths`.
+    pub fn only(&self, paths: &[&str]) -> Object<'_> {
+        self.select(paths, true)
+    }
+
+    fn select(&self, paths: &[&str], is_wanted: bool) -> Object<'_> {
+        self.iter().filter_map(|field| field.select(paths, is_wanted)).collect()
+    }
+}
+
+fn below<'p>(path: &'p str, above: &str) -> Option<&'p str> {
+    path.strip_prefix(above)?.strip_prefix('.')
+}

@@ -1,0 +1,75 @@
+//! Text and its looks as HTML.
+
+use magic_core::{Appearance, Color, Effect, Styled, Theme};
+
+/// A terminal's 16 basic colours, as tones that read on a light page and on a dark one.
+const BASIC: [&str; 16] = [
+    "#3b3f46", "#dc4545", "#2c9a4b", "#b8860b", "#3b7ddd", "#b858c8", "#1a9aa8", "#aab0b8",
+    "#7d848e", "#f25c5c", "#36b35a", "#cf9d12", "#5596f2", "#cf6fdf", "#22b1c1", "#f4f6f8",
+];
+
+/// Styled text as `<span>`s. A line break is a `<br>`, and what could mislead a reader is spelled out.
+pub fn spans(text: &Styled<'_>, theme: &dyn Theme) -> String {
+    spans_over(Appearance::new(), text, theme)
+}
+
+pub(crate) fn spans_over(base: Appearance, text: &Styled<'_>, theme: &dyn Theme) -> String {
+    let pieces = text.segments(theme).map(|segment| {
+        let html = Vec::from_iter(segment.text().split('\n').map(escaped)).join("<br>");
+        match css(base.under(segment.appearance())) {
+            style if style.is_empty() => html,
+            style => format!(r#"<span style="{style}">{html}</span>"#),
+        }
+    });
+    pieces.collect()
+}
+
+/// Visible text that is safe in an element and in a quoted attribute.
+pub(crate) fn escaped(text: &str) -> String {
+    let mut html = String::with_capacity(text.len());
+    for character in magic_core::visible(text).chars() {
+        match character {
+            '<' => html.push_str("&lt;"),
+            '>' => html.push_str("&gt;"),
+            '&' => html.push_str("&amp;"),
+            '"' => html.push_str("&quot;"),
+            '\'' => html.push_str("&#39;"),
+            _ => html.push(character),
+        }
+    }
+    html
+}
+
+/// The declarations of a look. Nothing but numbers and constants goes into them.
+pub(crate) fn css(look: Appearance) -> String {
+    let [mut text, mut behind] = [look.foreground(), look.background()].map(|color| color.map(hex));
+    if look.has(Effect::Reverse) {
+        (text, behind) =
+            (behind.or_else(|| Some("Canvas".into())), text.or_else(|| Some("CanvasText".into())));
+    }
+    let lines = match [Effect::Underline, Effect::Strikethrough].map(|effect| look.has(effect)) {
+        [true, true] => Some("underline line-through"),
+        [true, false] => Some("underline"),
+        [false, true] => Some("line-through"),
+        [false, false] => None,
+    };
+    let declarations = [
+        ("color", text.as_deref()),
+        ("background-color", behind.as_deref()),
+        ("font-weight", look.has(Effect::Bold).then_some("bold")),
+        ("font-style", look.has(Effect::Italic).then_some("italic")),
+        ("opacity", look.has(Effect::Dim).then_some(".65")),
+        ("visibility", look.has(Effect::Hidden).then_some("hidden")),
+        ("text-decoration", lines),
+    ];
+    let stated =
+        declarations.into_iter().filter_map(|(property, value)| Some([property, value?].join(":")));
+    Vec::from_iter(stated).join(";")
+}
+
+fn hex(color: Color) -> String {
+    match (color, color.to_rgb()) {
+        (Color::Palette(index @ ..16), _) => BASIC[usize::from(index)].into(),
+        (_, (red, green, blue)) => format!("#{red:02x}{green:02x}{blue:02x}"),
+    }
+}

@@ -1,0 +1,215 @@
+//! The places in a line that a record fills.
+
+use std::borrow::Cow;
+
+use magic_core::{Field, Level, Object, Part, Record, Value, quoted, visible};
+
+use crate::{PlainFormat, time::TimeFormat};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Slot {
+    pub(crate) before: String,
+    pub(crate) source: Source,
+    pub(crate) after: &'static str,
+    pub(crate) width: usize,
+    /// What stands for a value that is absent or hidden.
+    pub(crate) missing: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Time(Option<TimeFormat>),
+    Level,
+    LowercaseLevel,
+    Message,
+    Markup,
+    Styles,
+    Id,
+    Service,
+    Environment,
+    LoggerId,
+    Tags,
+    Error,
+    Stack,
+    Members(Members),
+    Member(Members, String),
+    /// Syslog's `<priority>1`.
+    Priority,
+    /// Another source as one word of ASCII, of at most this length, which is what syslog's header takes.
+    Token(Box<Self>, usize),
+    /// Apache's `service:level`.
+    ServiceAndLevel,
+}
+
+/// The objects of a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Members {
+    Context,
+    Metadata,
+    Trace,
+    Error,
+}
+
+impl Slot {
+    pub(crate) fn new(source: Source) -> Self {
+        Self { before: String::new(), source, after: "", width: 0, missing: None }
+    }
+
+    pub(crate) fn fill<'r>(
+        &'r self,
+        format: &PlainFormat,
+        record: &'r Record<'_>,
+    ) -> Option<Cow<'r, str>> {
+        let text = self.source.text(format, record).map(|text| match visible(&text) {
+            Cow::Owned(spelled) if !matches!(self.source, Source::Stack) => spelled.into(),
+            _ => text,
+        });
+        let text = text.or_else(|| self.missing.as_deref().map(Cow::Borrowed))?;
+        Some(if self.width == 0 { text } else { format!("{text:0$}", self.width).into() })
+    }
+}
+
+impl Source {
+    /// The text, if the record has any here and it is shown. Only a stack's is already visible.
+    pub(crate) fn text<'r>(
+        &self,
+        format: &PlainFormat,
+        record: &'r Record<'_>,
+    ) -> Option<Cow<'r, str>> {
+        self.part().is_none_or(|part| format.parts.has(part)).then_some(())?;
+        let text: Cow<'_, str> = match self {
+            Self::Time(own) => format.time(record.timestamp(), own.as_ref())?.into(),
+            Self::Level => record.level().as_str().to_ascii_uppercase().into(),
+            Self::LowercaseLevel => record.level().as_str().into(),
+            Self::Markup if format.parts.has(Part::Styles) => {
+                record.message().visible(&[]).to_markup().into()
+            }
+            Self::Message | Self::Markup => record.message().text().into(),
+            Self::Styles => {
+                // The offsets are of the message as it is written, which only logfmt can quote.
+                let is_quoted = matches!(format.layout, crate::Layout::Logfmt);
+                let message = if is_quoted {
+                    record.message().as_borrowed()
+                } else {
+                    record.message().visible(&[])
+                };
+                let styles = Some(message.to_wire_styles()).filter(|styles| !styles.is_empty())?;
+                Value::from(styles).to_string().into()
+            }
+            Self::Id => record.id().into(),
+            Self::Service => record.service()?.into(),
+            Self::Environment => record.environment()?.into(),
+            Self::LoggerId => record.logger_id()?.into(),
+            Self::Tags => record.tags().join(",").into(),
+            Self::Error => chain(record)?.into(),
+            Self::Stack => {
+                let stacks = Vec::from_iter(record.error()?.chain());
+                let frames = stacks.iter().filter_map(|link| link.stack()).flat_map(str::lines);
+                let frames = frames.filter(|_| format.parts.has(Part::Error));
+                String::from_iter(frames.map(|frame| format!("\n    | {}", visible(frame)))).into()
+            }
+            Self::Members(members) => pairs(members.of(record).iter()).into(),
+            Self::Member(Members::Context, path) => {
+                // A field that a template names is shown even if it is hidden from the list.
+                let context = Object::from_iter(
+                    record.context().chain(record.extra()).map(Field::as_borrowed),
+                );
+                context.find(path)?.to_text().into_owned().into()
+            }
+            Self::Member(members, path) => {
+                members.of(record).find(path)?.to_text().into_owned().into()
+            }
+            Self::Priority => {
+                // The facility is 1, for user programs.
+                let severity = match record.level() {
+                    Level::Trace | Level::Debug => 7,
+                    Level::Info => 6,
+                    Level::Warn => 4,
+                    Level::Error => 3,
+                    Level::Fatal => 2,
+                };
+                format!("<{}>1", 8 + severity).into()
+            }
+            Self::Token(source, length) => {
+                let printable =
+                    |character: char| if character.is_ascii_graphic() { character } else { '_' };
+                String::from_iter(source.text(format, record)?.chars().take(*length).map(printable))
+                    .into()
+            }
+            Self::ServiceAndLevel => {
+                let level =
+                    if record.level() == Level::Fatal { "crit" } else { record.level().as_str() };
+                let service = Self::Service.text(format, record).unwrap_or_default();
+                format!("{service}:{level}").into()
+            }
+        };
+        (!text.is_empty()).then_some(text)
+    }
+
+    fn part(&self) -> Option<Part> {
+        Some(match self {
+            Self::Time(_) | Self::Message | Self::Markup | Self::Priority | Self::Token(..) => {
+                return None;
+            }
+            Self::Level | Self::LowercaseLevel | Self::ServiceAndLevel => Part::Level,
+            Self::Styles => Part::Styles,
+            Self::Id => Part::Id,
+            Self::Service => Part::Service,
+            Self::Environment => Part::Environment,
+            Self::LoggerId => Part::LoggerId,
+            Self::Tags => Part::Tags,
+            Self::Error => Part::Error,
+            Self::Stack => Part::Stack,
+            Self::Members(members) | Self::Member(members, _) => members.part(),
+        })
+    }
+}
+
+impl Members {
+    pub(crate) fn part(self) -> Part {
+        match self {
+            Self::Context => Part::Fields,
+            Self::Metadata => Part::Metadata,
+            Self::Trace => Part::Trace,
+            Self::Error => Part::Error,
+        }
+    }
+
+    pub(crate) fn of<'r>(self, record: &'r Record<'_>) -> Object<'r> {
+        match self {
+            Self::Context => {
+                // A member that MAGIC v1 does not define may have the key of a field, and must not replace it.
+                let beside = |member: &'r Field<'_>| match record.field(member.key()) {
+                    Some(_) => {
+                        Field::new(format!("extra.{}", member.key()), member.value().as_borrowed())
+                    }
+                    None => member.as_borrowed(),
+                };
+                record.shown_context().chain(record.extra().map(beside)).collect()
+            }
+            Self::Metadata => record.metadata().as_borrowed(),
+            Self::Trace => {
+                record.trace().map(|trace| trace.members().as_borrowed()).unwrap_or_default()
+            }
+            Self::Error => {
+                record.error().map(|error| error.members().as_borrowed()).unwrap_or_default()
+            }
+        }
+    }
+}
+
+/// `QueryError: no connection; caused by io::Error: refused (code=111)`
+fn chain(record: &Record<'_>) -> Option<String> {
+    let links = record.error()?.chain().map(|link| match pairs(link.details()) {
+        details if details.is_empty() => format!("{}: {}", link.name(), link.message()),
+        details => format!("{}: {} ({details})", link.name(), link.message()),
+    });
+    Some(Vec::from_iter(links).join("; caused by "))
+}
+
+fn pairs<'f, 'a: 'f>(fields: impl Iterator<Item = &'f Field<'a>>) -> String {
+    Vec::from_iter(
+        fields.map(|field| format!("{}={}", quoted(field.key()), field.value().to_word())),
+    )
+    .join(" ")
+}
