@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use magic_core::{Level, Style};
+use magic_core::{Level, Part, Style};
 use magic_terminal::{Theme, ThemeError};
 use magic_transport_console::ColorChoice;
 
@@ -30,7 +30,7 @@ pub(crate) enum Command {
     /// Show records (the default command)
     View(View),
     /// Write records in another format
-    Convert(Convert),
+    Convert(Box<Convert>),
 }
 
 #[derive(Args)]
@@ -88,7 +88,7 @@ pub(crate) struct Convert {
     #[arg(long, value_name = "NAME")]
     pub(crate) preset: Option<String>,
 
-    /// Keep only these dotted paths, such as level,message,context.user
+    /// Keep only these dotted paths, such as level,message,context.user, and those of the minimal preset
     #[arg(long, value_name = "PATHS", value_delimiter = ',', help_heading = "JSON")]
     pub(crate) include: Vec<String>,
 
@@ -96,11 +96,36 @@ pub(crate) struct Convert {
     #[arg(long, value_name = "PATHS", value_delimiter = ',', help_heading = "JSON")]
     pub(crate) exclude: Vec<String>,
 
+    /// Move a path to the top level under a new key, such as message=msg
+    #[arg(long, value_name = "PATH=KEY", value_parser = renaming, help_heading = "JSON")]
+    pub(crate) rename: Vec<(String, String)>,
+
+    /// Put the fields beside the record's members
+    #[arg(long, help_heading = "JSON")]
+    pub(crate) context_at_top_level: bool,
+
+    /// Give dotted keys to this many levels of nested objects
+    #[arg(long, value_name = "DEPTH", help_heading = "JSON")]
+    pub(crate) flatten: Option<usize>,
+
+    /// Add these parts: date, time, level, service, environment, logger-id, tags, styles, fields, trace,
+    /// metadata, id, error, stack
+    #[arg(long, value_name = "PARTS", value_delimiter = ',', value_parser = part, help_heading = "Plain")]
+    pub(crate) show: Vec<Part>,
+
+    /// Leave out these parts
+    #[arg(long, value_name = "PARTS", value_delimiter = ',', value_parser = part, help_heading = "Plain")]
+    pub(crate) hide: Vec<Part>,
+
+    /// Cut each line to this many characters
+    #[arg(long, value_name = "LENGTH", help_heading = "Plain")]
+    pub(crate) max_line_length: Option<usize>,
+
     /// A line with holes, such as '[{timestamp}] {level} {message} {context.user}'
     #[arg(long, conflicts_with = "preset", help_heading = "Plain")]
     pub(crate) template: Option<String>,
 
-    /// iso, unix, unix_ms, or a strftime pattern
+    /// For json and plain: iso, unix or unix_ms; for plain, also a strftime pattern
     #[arg(long, value_name = "FORMAT", help_heading = "Plain")]
     pub(crate) time_format: Option<String>,
 
@@ -112,6 +137,10 @@ pub(crate) struct Convert {
     #[arg(long, help_heading = "CSV")]
     pub(crate) no_header: bool,
 
+    /// Separate cells with semicolons, for Excel where the decimal sign is a comma
+    #[arg(long, help_heading = "CSV")]
+    pub(crate) semicolons: bool,
+
     /// A built-in theme, or a TOML or JSON file
     #[arg(long, value_name = "NAME", value_parser = theme, help_heading = "HTML and Markdown")]
     pub(crate) theme: Option<Theme>,
@@ -119,6 +148,35 @@ pub(crate) struct Convert {
     /// The title of a report, in place of the names of the files
     #[arg(long, help_heading = "HTML and Markdown")]
     pub(crate) title: Option<String>,
+}
+
+fn renaming(text: &str) -> Result<(String, String), &'static str> {
+    let (path, key) = text.split_once('=').ok_or("write a path, = and a key, as in message=msg")?;
+    Ok((path.trim().into(), key.trim().into()))
+}
+
+fn part(name: &str) -> Result<Part, String> {
+    use Part::*;
+    let names = "date time level service environment logger-id tags styles fields trace metadata id error stack";
+    let parts = [
+        Date,
+        Time,
+        Level,
+        Service,
+        Environment,
+        LoggerId,
+        Tags,
+        Styles,
+        Fields,
+        Trace,
+        Metadata,
+        Id,
+        Error,
+        Stack,
+    ];
+    let found =
+        names.split(' ').zip(parts).find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
+    found.map(|(_, part)| part).ok_or_else(|| format!("use one of {}", names.replace(' ', ", ")))
 }
 
 /// A word that is no built-in theme is still taken for one, unless there is such a file.

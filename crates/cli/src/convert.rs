@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use magic_core::{BoxError, DocumentFormatter};
+use magic_core::{BoxError, DocumentFormatter, MEMBERS};
 use magic_reader::Line;
 use magic_transport_console::Stream;
 use same_file::Handle;
@@ -43,6 +43,18 @@ pub(crate) fn run(
     format: Box<dyn DocumentFormatter>,
     report: &mut Report,
 ) -> io::Result<()> {
+    let paths = options
+        .include
+        .iter()
+        .chain(&options.exclude)
+        .chain(options.rename.iter().map(|(path, _)| path));
+    for path in paths.map(|path| path.trim()).filter(|path| *path != "$schema") {
+        if !MEMBERS.contains(&path.split('.').next().unwrap_or_default()) {
+            report.note(format_args!(
+                "`{path}` is no member of a MAGIC record; a field would be `context.{path}`"
+            ));
+        }
+    }
     let mut converter = Converter {
         format,
         path: output_path(options),

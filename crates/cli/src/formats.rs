@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use magic_core::{BoxError, DocumentFormatter, Formatter, Record};
 use magic_format_csv::CsvFormat;
 use magic_format_html::HtmlFormat;
-use magic_format_json::JsonFormat;
+use magic_format_json::{JsonFormat, JsonTime};
 use magic_format_markdown::MarkdownFormat;
 use magic_format_parquet::ParquetFormat;
 use magic_format_plain::PlainFormat;
@@ -17,18 +17,11 @@ pub(crate) fn choose(options: &Convert) -> Result<Box<dyn DocumentFormatter>, Bo
     refuse_flags_of_other_formats(options)?;
     let theme = options.theme.clone().unwrap_or_default();
     Ok(match options.to {
-        Format::Json => {
-            let presets = [
-                ("compact", JsonFormat::compact()),
-                ("pretty", JsonFormat::pretty()),
-                ("flat", JsonFormat::flat()),
-                ("minimal", JsonFormat::minimal()),
-                ("extended", JsonFormat::extended()),
-            ];
-            whole(preset(options, presets)?.include(&options.include).exclude(&options.exclude))
-        }
+        Format::Json => whole(json(options)?),
         Format::Plain => whole(plain(options)?),
-        Format::Csv => whole(CsvFormat::new().with_header(!options.no_header)),
+        Format::Csv => whole(
+            CsvFormat::new().with_header(!options.no_header).with_semicolons(options.semicolons),
+        ),
         Format::Xml => whole(preset(
             options,
             [("document", XmlFormat::document()), ("elements", XmlFormat::elements())],
@@ -46,6 +39,35 @@ pub(crate) fn choose(options: &Convert) -> Result<Box<dyn DocumentFormatter>, Bo
     })
 }
 
+fn json(options: &Convert) -> Result<JsonFormat, BoxError> {
+    let presets = [
+        ("compact", JsonFormat::compact()),
+        ("pretty", JsonFormat::pretty()),
+        ("flat", JsonFormat::flat()),
+        ("minimal", JsonFormat::minimal()),
+        ("extended", JsonFormat::extended()),
+    ];
+    let [include, exclude] =
+        [&options.include, &options.exclude].map(|paths| paths.iter().map(|path| path.trim()));
+    let format = preset(options, presets)?
+        .include(include)
+        .exclude(exclude)
+        .context_at_top_level(options.context_at_top_level);
+    let format = options.rename.iter().fold(format, |format, (path, key)| format.rename(path, key));
+    let format = options.flatten.into_iter().fold(format, JsonFormat::flatten);
+    Ok(match options.time_format.as_deref() {
+        None => format,
+        Some("iso") => format.time(JsonTime::Iso),
+        Some("unix") => format.time(JsonTime::Seconds),
+        Some("unix_ms") => format.time(JsonTime::Millis),
+        Some(other) => {
+            return Err(
+                format!("json has no time format `{other}`; use iso, unix or unix_ms").into()
+            );
+        }
+    })
+}
+
 fn plain(options: &Convert) -> Result<PlainFormat, BoxError> {
     let presets = [
         ("simple", PlainFormat::simple()),
@@ -59,6 +81,9 @@ fn plain(options: &Convert) -> Result<PlainFormat, BoxError> {
         Some(template) => PlainFormat::template(template)?,
         None => preset(options, presets)?,
     };
+    let format = options.show.iter().copied().fold(format, PlainFormat::show);
+    let format = options.hide.iter().copied().fold(format, PlainFormat::hide);
+    let format = options.max_line_length.into_iter().fold(format, PlainFormat::max_line_length);
     let format =
         options.time_format.iter().try_fold(format, |format, time| format.time_format(time))?;
     Ok(options.time_zone.iter().try_fold(format, |format, zone| format.time_zone(zone))?)
@@ -88,12 +113,19 @@ fn title(options: &Convert) -> String {
 
 fn refuse_flags_of_other_formats(options: &Convert) -> Result<(), String> {
     use Format::{Csv, Html, Json, Markdown, Plain, Xml};
-    let flags: [(_, _, &[Format]); 9] = [
+    let flags: [(_, _, &[Format]); 16] = [
         ("preset", options.preset.is_some(), &[Json, Plain, Xml, Html]),
         ("include", !options.include.is_empty(), &[Json]),
         ("exclude", !options.exclude.is_empty(), &[Json]),
         ("template", options.template.is_some(), &[Plain]),
-        ("time-format", options.time_format.is_some(), &[Plain]),
+        ("time-format", options.time_format.is_some(), &[Json, Plain]),
+        ("rename", !options.rename.is_empty(), &[Json]),
+        ("context-at-top-level", options.context_at_top_level, &[Json]),
+        ("flatten", options.flatten.is_some(), &[Json]),
+        ("show", !options.show.is_empty(), &[Plain]),
+        ("hide", !options.hide.is_empty(), &[Plain]),
+        ("max-line-length", options.max_line_length.is_some(), &[Plain]),
+        ("semicolons", options.semicolons, &[Csv]),
         ("time-zone", options.time_zone.is_some(), &[Plain]),
         ("no-header", options.no_header, &[Csv]),
         ("theme", options.theme.is_some(), &[Html, Markdown]),

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, IsTerminal, Read},
+    io::{self, BufRead, BufReader, IsTerminal, Read},
     path::{Path, PathBuf},
 };
 
@@ -67,12 +67,23 @@ pub(crate) fn read(
 
 fn open(path: &Path) -> io::Result<(String, Box<dyn Read>)> {
     if path == "-" {
-        Ok(("standard input".into(), Box::new(io::stdin().lock())))
+        Ok(("standard input".into(), text_of(io::stdin().lock())?))
     } else if path.is_dir() {
         Err(io::Error::other("it is a folder; name the files in it"))
     } else {
-        Ok((path.display().to_string(), Box::new(File::open(path)?)))
+        Ok((path.display().to_string(), text_of(BufReader::new(File::open(path)?))?))
     }
+}
+
+/// Refuses what would otherwise be read as lines of nonsense.
+fn text_of(mut input: impl BufRead + 'static) -> io::Result<Box<dyn Read>> {
+    let problem = match input.fill_buf()? {
+        [0x1f, 0x8b, ..] => "it is compressed; pipe it through `gzip -dc`",
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => "it is compressed; pipe it through `zstd -dc`",
+        [b'P', b'A', b'R', b'1', 0x15, ..] => "it is Parquet, and only lines of text can be read",
+        _ => return Ok(Box::new(input)),
+    };
+    Err(io::Error::other(problem))
 }
 
 fn read_one(

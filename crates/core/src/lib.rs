@@ -29,6 +29,7 @@ mod json;
 mod level;
 mod list;
 mod literal;
+mod overlay;
 mod part;
 mod plugin;
 mod record;
@@ -42,9 +43,10 @@ pub mod visual;
 
 pub use clock::Clock;
 pub use formatter::{DocumentFormatter, Formatter};
-pub use json::{DecodeError, JSON_SCHEMA, MEMBERS};
+pub use json::{DecodeError, JSON_SCHEMA, MEMBERS, SCHEMA_ID};
 pub use level::{Level, ParseLevelError};
 pub use literal::Literal;
+pub use overlay::Overlay;
 pub use part::{Part, Parts};
 pub use plugin::{Admission, Candidate, Downstream, Plugin, Stage, Verdict};
 pub use record::{
@@ -60,7 +62,7 @@ pub use timestamp::Timestamp;
 pub use transport::protocol;
 pub use transport::{
     Batch, BatchLimits, BatchTransport, BoxFuture, ByteTransport, Chunk, Job, Opener, Outcome,
-    Overlay, PartialWrite, RecordMark, Seal, Transport, WriteMode,
+    PartialWrite, RecordMark, Seal, Transport, WriteMode,
 };
 pub use value::{Array, Field, Number, Object, Primitive, Value};
 pub use visible::{quoted, visible};

@@ -8,9 +8,8 @@ use std::{fmt, sync::Arc};
 
 use serde::Serialize;
 
-use crate::{
-    BoxError, ColorDepth, Hint, Level, Overlay, Record, StyledText, Theme, Value, visible,
-};
+pub use crate::overlay::{set_shared_overlay, with_shared_overlay};
+use crate::{BoxError, ColorDepth, Hint, Level, Record, StyledText, Theme, Value, visible};
 
 /// The key of the field that holds a visual's data.
 pub const FIELD: &str = "visual";
@@ -97,8 +96,8 @@ pub trait Presenter: Clone + Send + Sync + 'static {
     #[track_caller]
     fn present(&self, level: Level, figure: Figure);
 
-    /// The terminal on which its records of `level` are shown to a person, if there is one.
-    fn screen(&self, level: Level) -> Option<Arc<dyn Screen>>;
+    /// The terminal on which its records of `level` with `tag` are shown to a person, if there is one.
+    fn screen(&self, level: Level, tag: &'static str) -> Option<Arc<dyn Screen>>;
 }
 
 /// The terminal behind a console, for what is drawn live between its lines.
@@ -118,9 +117,6 @@ pub trait Screen: Send + Sync {
     ///
     /// Fails if the terminal does.
     fn write(&self, bytes: &[u8]) -> Result<(), BoxError>;
-
-    /// Has every console on a terminal suspend `overlay` around each line, from now on.
-    fn set_overlay(&self, overlay: Option<Arc<dyn Overlay>>);
 }
 
 /// The tag of a hyperlink, whose data has a `url`.

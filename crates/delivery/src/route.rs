@@ -51,16 +51,10 @@ impl Route {
         self
     }
 
-    /// Whether records of `level` may pass.
-    #[doc(hidden)]
-    pub fn takes_level(&self, level: Level) -> bool {
-        self.level.is_none_or(|lowest| lowest <= level)
-    }
-
     /// Whether the level and the tags pass, which can be asked before the rest is formatted.
     #[doc(hidden)]
     pub fn takes_outline(&self, record: &Record<'_>) -> bool {
-        self.takes_level(record.level())
+        self.level.is_none_or(|level| level <= record.level())
             && self.tags.as_ref().is_none_or(|filter| filter.matches(record.tags()))
     }
 

@@ -62,6 +62,7 @@ impl Logger {
             panic::set_hook(Box::new(move |info| {
                 if !plugin_panic::claim(info.location()) {
                     log_panic(&logger, info);
+                    magic_core::visual::with_shared_overlay(|bars| bars.clear());
                     earlier(info);
                 }
             }));

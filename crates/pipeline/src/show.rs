@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use magic_core::{
-    Level, Value,
+    Level, Record, Timestamp, Value,
     visual::{Figure, Presenter, Screen, Visual},
 };
 use serde::Serialize;
 
-use crate::{Entry, Logger};
+use crate::{Entry, Logger, Route};
 
 impl Logger {
     /// Logs a visual, such as a table or a diff, at the `info` level. A console draws it, and any
@@ -41,10 +41,12 @@ impl Presenter for Logger {
         self.entry().show(level, figure);
     }
 
-    fn screen(&self, level: Level) -> Option<Arc<dyn Screen>> {
+    fn screen(&self, level: Level, tag: &'static str) -> Option<Arc<dyn Screen>> {
         let config = self.branch().config();
         let (written, _) = config.levels.in_module("");
-        let takes = |route: &crate::Route| route.takes_level(level);
+        let mut outline = Record::new("", Timestamp::default(), level, "");
+        *outline.tags_mut() = self.0.traits.tags.iter().cloned().chain([tag.into()]).collect();
+        let takes = |route: &Route| route.takes_outline(&outline);
         let open = config.ways.iter().filter(|way| way.route.as_ref().is_none_or(takes));
         open.filter(|_| written.has(level)).find_map(|way| way.item.value.screen())
     }

@@ -1,4 +1,5 @@
 //! The tests of magiclog, which run the real program.
 
+mod convert;
 mod program;
 mod view;

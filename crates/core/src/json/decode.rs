@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::{
-    DecodeError, MEMBERS,
+    DecodeError, MEMBERS, SCHEMA_ID,
     time::{read_millis, read_time},
 };
 use crate::{
@@ -44,7 +44,10 @@ impl<'a> Record<'a> {
         if members.get("message") == Some(&Value::Null) && members.get("plainMessage").is_none() {
             members.insert("message", "");
         }
-        members.retain(|member| !is_absent(member));
+        let names_our_schema = |member: &Field<'_>| {
+            member.key() == "$schema" && member.value().as_str() == Some(SCHEMA_ID)
+        };
+        members.retain(|member| !is_absent(member) && !names_our_schema(member));
         let declared = take_version(&mut members)?;
         let timestamp = take_time(&mut members, declared)?;
         let (level, is_success) = take_level(&mut members)?;
@@ -61,7 +64,7 @@ impl<'a> Record<'a> {
         }
         *record.extra_mut() = extra.into();
         for (key, value) in misfits {
-            insert_beside(record.context_mut(), key, value);
+            record.context_mut().insert_beside(key, value);
         }
         if is_success {
             record.add_tag("success");
@@ -180,7 +183,7 @@ fn take_message<'a>(members: &mut Object<'a>) -> Result<Styled<'a>, DecodeError>
             if styled.text() == plain {
                 (plain, styled.ranges().to_vec())
             } else {
-                insert_beside(members, "originalMessage".into(), ansi.into());
+                members.insert_beside("originalMessage", ansi);
                 (plain, Vec::new())
             }
         }
@@ -253,12 +256,4 @@ fn read_error(error: Value<'_>) -> Result<ErrorInfo<'_>, Value<'_>> {
         };
     }
     Ok(ErrorInfo::from_members(members)?)
-}
-
-/// Inserts without replacing: a key that is taken gains underscores.
-fn insert_beside<'a>(object: &mut Object<'a>, mut key: Cow<'a, str>, value: Value<'a>) {
-    while object.get(&key).is_some() {
-        key.to_mut().push('_');
-    }
-    object.insert(key, value);
 }

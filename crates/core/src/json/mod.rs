@@ -18,6 +18,9 @@ pub(crate) use write::{encode_origin, write_field};
 /// The JSON Schema (draft 2020-12) of a MAGIC v1 record.
 pub const JSON_SCHEMA: &str = include_str!("../../schema/magic-v1.schema.json");
 
+/// The `$id` of [`JSON_SCHEMA`], which a record may name as its `$schema`.
+pub const SCHEMA_ID: &str = "urn:magiclogger:schema:record:v1";
+
 pub(crate) const SCHEMA_VERSION: &str = "v1";
 
 /// The names of the members that MAGIC v1 defines, in the order they are written.

@@ -7,8 +7,7 @@ use std::borrow::Cow;
 
 use crate::{ErrorInfo, Field, Object, Record, StyleRange, Value, json::escaped_len};
 
-/// Ends a text or a list that was cut, and is the last key of an object that lost some.
-const MARK: &str = "…[cut]";
+const MARK: &str = Record::CUT_MARK;
 /// The JSON of the mark, which is the least that any value can be cut to.
 const MARK_BYTES: usize = MARK.len() + 2;
 /// An object drops members rather than cut a value to less than this.
@@ -17,6 +16,9 @@ const LEAST_SHARE: usize = 24;
 impl Record<'_> {
     /// The tag of a record that lost a part to a limit.
     pub const CUT_TAG: &'static str = "magic.cut";
+
+    /// Ends a text or a list that was cut, and is the last key of an object that lost some.
+    pub const CUT_MARK: &'static str = "…[cut]";
 
     /// Shortens the record until its JSON takes at most `max_bytes`, and says whether it had to.
     ///

@@ -35,6 +35,12 @@ pub trait Transport: Any + Send + Sync {
         Ok(())
     }
 
+    /// Whether it is closed when the process exits, as one that owes a footer must be. Any other stays
+    /// open, and gets what is logged up to the last moment.
+    fn closes_at_exit(&self) -> bool {
+        false
+    }
+
     /// The modules of a client library that logs from threads of its own, such as `rdkafka`. The
     /// logger ignores their records, which would otherwise cause deliveries without end. It is asked
     /// once.
@@ -70,6 +76,10 @@ impl<T: Transport + ?Sized> Transport for Arc<T> {
         (**self).close()
     }
 
+    fn closes_at_exit(&self) -> bool {
+        (**self).closes_at_exit()
+    }
+
     fn driver_modules(&self) -> &[&'static str] {
         (**self).driver_modules()
     }
@@ -81,10 +91,4 @@ impl<T: Transport + ?Sized> Transport for Arc<T> {
     fn after_fork(&self) -> Option<Box<dyn Transport>> {
         (**self).after_fork()
     }
-}
-
-/// Something drawn live on the terminal, such as a progress bar, that a log line must not tear.
-pub trait Overlay: Send + Sync + 'static {
-    /// Clears the drawing, calls `write` once, and draws again.
-    fn suspend(&self, write: &mut dyn FnMut());
 }

@@ -11,4 +11,4 @@ pub mod protocol;
 pub use batch::{Batch, BatchLimits, BatchTransport, BoxFuture, Outcome};
 pub use bytes::{ByteTransport, Job, Opener, PartialWrite, Seal, WriteMode};
 pub use chunk::{Chunk, RecordMark};
-pub use direct::{Overlay, Transport};
+pub use direct::Transport;

@@ -65,6 +65,15 @@ impl<'a> Object<'a> {
         }
     }
 
+    /// Adds `value` without replacing any: a `key` that is taken gains underscores.
+    pub fn insert_beside(&mut self, key: impl Into<Cow<'a, str>>, value: impl Into<Value<'a>>) {
+        let mut key = key.into();
+        while self.get(&key).is_some() {
+            key.to_mut().push('_');
+        }
+        self.insert(key, value);
+    }
+
     /// Takes out the value under `key`. Nothing is copied if there is none.
     pub fn remove(&mut self, key: &str) -> Option<Value<'a>> {
         let index = self.iter().position(|field| field.key() == key)?;

@@ -1,6 +1,6 @@
 //! Reaching into objects by dotted paths, which may lead through dotted keys or nested objects.
 
-use super::{Field, Object, Value};
+use super::{Array, Field, Object, Value};
 
 impl<'a> Field<'a> {
     /// The value under `path` as a whole key, or else inside an object whose key starts it. Of two
@@ -21,11 +21,10 @@ impl<'a> Field<'a> {
             return is_wanted.then(|| self.as_borrowed());
         }
         let inner = Vec::from_iter(paths.iter().filter_map(|path| below(path, key)));
-        let Some(object) = self.value().as_object().filter(|_| !inner.is_empty()) else {
+        if inner.is_empty() {
             return (!is_wanted).then(|| self.as_borrowed());
-        };
-        let rest = object.select(&inner, is_wanted);
-        (!rest.is_empty()).then(|| Field::new(key, rest))
+        }
+        Some(Field::new(key, select_inside(self.value(), &inner, is_wanted)?))
     }
 
     pub(crate) fn without(&self, paths: &[&str]) -> Option<Field<'_>> {
@@ -39,7 +38,8 @@ impl<'a> Object<'a> {
         Field::find(self.iter().as_slice(), path)
     }
 
-    /// The object without what lies at the dotted `paths`, and without the objects that this empties.
+    /// The object without what lies at the dotted `paths`, and without what this empties. An object
+    /// in a list has the path of the list.
     ///
     /// ```
     /// let json = magic_core::Value::from_json(r#"{"user":{"id":1,"key":2},"user.key":3}"#).unwrap();
@@ -57,6 +57,22 @@ impl<'a> Object<'a> {
 
     fn select(&self, paths: &[&str], is_wanted: bool) -> Object<'_> {
         self.iter().filter_map(|field| field.select(paths, is_wanted)).collect()
+    }
+}
+
+/// Gives nothing for an object or a list that this empties.
+fn select_inside<'v>(value: &'v Value<'_>, paths: &[&str], is_wanted: bool) -> Option<Value<'v>> {
+    match value {
+        Value::Object(object) if !object.is_empty() => {
+            Some(object.select(paths, is_wanted)).filter(|rest| !rest.is_empty()).map(Value::from)
+        }
+        Value::Array(items) if !items.is_empty() => {
+            let rest = Array::from_iter(
+                items.iter().filter_map(|item| select_inside(item, paths, is_wanted)),
+            );
+            (!rest.is_empty()).then(|| rest.into())
+        }
+        _ => (!is_wanted).then(|| value.as_borrowed()),
     }
 }
 

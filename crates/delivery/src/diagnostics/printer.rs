@@ -37,7 +37,11 @@ fn write(line: &[u8]) -> io::Result<()> {
         let descriptor = std::os::fd::AsFd::as_fd(&io::stderr()).try_clone_to_owned()?;
         return std::fs::File::from(descriptor).write_all(line);
     }
-    io::stderr().write_all(line)
+    let (mut stream, mut written) = (io::stderr().lock(), Ok(()));
+    magic_core::visual::with_shared_overlay(|bars| {
+        bars.suspend(&mut || written = stream.write_all(line))
+    });
+    written
 }
 
 #[derive(Default)]

@@ -85,7 +85,9 @@ impl DirectLane {
 
     /// Flushes the transport, and closes it if asked. Returns what went wrong.
     fn carry_out(&self, request: Request, deadline: Deadline) -> Option<String> {
-        let closing = request == Request::Close;
+        let closing = request == Request::Close
+            || (request == Request::CloseQueues
+                && contain(|| self.transport.closes_at_exit()).unwrap_or(false));
         if self.closed.fetch_or(closing, Ordering::Relaxed) {
             return None;
         }

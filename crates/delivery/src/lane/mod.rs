@@ -70,7 +70,7 @@ pub(crate) enum Request {
     /// A flush that reports nothing.
     Settle,
     Close,
-    /// A close for a lane with a queue, and a flush for one without.
+    /// A close for a lane with a queue, and a flush for one without, unless its transport asks for a close.
     CloseQueues,
 }
 

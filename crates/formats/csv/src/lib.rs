@@ -14,7 +14,7 @@
 //! # Guarantees
 //!
 //! - The output follows RFC 4180, in UTF-8, with the [`COLUMNS`] in order.
-//! - No cell is a formula. One that starts with `=`, `+`, `-`, `@`, a tab or a CR, after any spaces or
+//! - No cell is a formula, to a reader that splits at the right separator. One that starts with `=`, `+`, `-`, `@`, a tab or a CR, after any spaces or
 //!   apostrophes, gains an apostrophe in front. Style offsets do not count it.
 //! - Line breaks and tabs stay, inside quotes. Any other character that could drive a terminal is spelled
 //!   out, and the styles move with the text.
@@ -54,17 +54,24 @@ const FORMULA_STARTS: [char; 11] = ['=', '+', '-', '@', '\t', '\r', '\n', '＝',
 #[must_use = "give the format to a transport"]
 pub struct CsvFormat {
     has_header: bool,
+    separator: u8,
 }
 
 impl CsvFormat {
     /// CSV with one header row a file.
     pub fn new() -> Self {
-        Self { has_header: true }
+        Self { has_header: true, separator: b',' }
     }
 
     /// Whether a file starts with the names of the columns.
     pub fn with_header(self, has_header: bool) -> Self {
-        Self { has_header }
+        Self { has_header, ..self }
+    }
+
+    /// Separates cells with `;`, as Excel expects where the decimal sign is a comma. A spreadsheet that splits
+    /// at the wrong sign ignores the quotes, and could take a piece of a cell for a formula.
+    pub fn with_semicolons(self, has_semicolons: bool) -> Self {
+        Self { separator: if has_semicolons { b';' } else { b',' }, ..self }
     }
 }
 
@@ -100,6 +107,7 @@ impl Formatter for CsvFormat {
                     .map(|trace| json(trace.members().as_borrowed()))
                     .unwrap_or_default(),
             ],
+            self.separator,
             out,
         );
         Ok(())
@@ -107,7 +115,7 @@ impl Formatter for CsvFormat {
 
     fn header(&self, out: &mut Vec<u8>) {
         if self.has_header {
-            write_row(COLUMNS, out);
+            write_row(COLUMNS, self.separator, out);
         }
     }
 
@@ -116,11 +124,11 @@ impl Formatter for CsvFormat {
     }
 }
 
-fn write_row(cells: [&str; COLUMNS.len()], out: &mut Vec<u8>) {
+fn write_row(cells: [&str; COLUMNS.len()], separator: u8, out: &mut Vec<u8>) {
     for cell in cells.map(Styled::from) {
         let cell = cell.visible(&KEPT);
         let cell = guarded(cell.text());
-        // Some spreadsheets also split at a semicolon or a tab that is not in quotes.
+        // Some spreadsheets split at all of these at once, outside quotes.
         if cell.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\r' | b'\n' | b';' | b'\t')) {
             out.push(b'"');
             out.extend_from_slice(cell.replace('"', "\"\"").as_bytes());
@@ -128,7 +136,7 @@ fn write_row(cells: [&str; COLUMNS.len()], out: &mut Vec<u8>) {
         } else {
             out.extend_from_slice(cell.as_bytes());
         }
-        out.push(b',');
+        out.push(separator);
     }
     out.pop();
     out.extend_from_slice(b"\r\n");
@@ -143,7 +151,7 @@ fn guarded(cell: &str) -> Cow<'_, str> {
     }
 }
 
-/// A spreadsheet that splits at semicolons would make each tag a cell, so a `\` also hides a formula's sign.
+/// Whoever splits the tags into cells gets no formula, since a `\` also hides its sign.
 fn tags(record: &Record<'_>) -> String {
     let escaped = record.tags().iter().map(|tag| {
         let hides_sign = matches!(guarded(tag), Cow::Owned(_));
@@ -160,9 +168,9 @@ fn metadata<'r>(record: &'r Record<'_>) -> Object<'r> {
     let mut metadata = record.metadata().as_borrowed();
     error
         .into_iter()
-        .for_each(|error| metadata.insert("magic.error", error.members().as_borrowed()));
+        .for_each(|error| metadata.insert_beside("magic.error", error.members().as_borrowed()));
     if !extra.is_empty() {
-        metadata.insert("magic.extra", extra);
+        metadata.insert_beside("magic.extra", extra);
     }
     metadata
 }

@@ -37,7 +37,7 @@ pub(crate) fn html(record: &Record<'_>, theme: &dyn Theme) -> String {
     let more = Vec::from_iter(names.chain(rest.map(|field| page.field(field)))).join(" ");
     format!(
         "<div class=\"record\" data-level=\"{level}\">{} {} <div class=\"body\">{}</div> \
-         <details><summary>more</summary> {more}</details></div>\n",
+         <details><summary></summary> {more}</details></div>\n",
         page.named("time", "log.time", &time),
         span("level", Appearance::of_level(level, theme), &level.as_str().to_ascii_uppercase()),
         body.join(" "),

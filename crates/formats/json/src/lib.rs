@@ -36,7 +36,8 @@ type Replace = dyn Fn(&str, &Value<'_>) -> Option<Value<'static>> + Send + Sync;
 /// JSON, one object a record.
 ///
 /// A *path* names a member of the canonical record with dots, such as `metadata.pid` or
-/// `context.user.id`. The options apply in the order of this table, whatever order they are set in.
+/// `context.user.id`; an object in a list has the list's path.
+/// The options apply in the order of this table, whatever order they are set in.
 ///
 /// | Option | Default |
 /// |---|---|
@@ -105,7 +106,7 @@ impl JsonFormat {
     }
 
     /// Calls `replace` with the path and the value of each member, outer first. What it gives takes that
-    /// value's place. An object in a list has the list's path. If the message changes, its styles are dropped.
+    /// value's place. If the message changes, its styles are dropped.
     pub fn replace(
         mut self,
         replace: impl Fn(&str, &Value<'_>) -> Option<Value<'static>> + Send + Sync + 'static,
@@ -121,7 +122,7 @@ impl JsonFormat {
     }
 
     /// Puts the context's fields beside the record's members. One whose key a record may use for itself,
-    /// such as `level`, stays under `context`.
+    /// such as `level` or `error.message`, stays under `context`.
     pub fn context_at_top_level(self, lifts_context: bool) -> Self {
         Self { lifts_context, ..self }
     }

@@ -2,12 +2,11 @@
 
 use std::collections::HashSet;
 
-use magic_core::{Field, MEMBERS, Object, Record, Value};
+use magic_core::{Field, MEMBERS, Object, Record, SCHEMA_ID, Value};
 
 use crate::{JsonFormat, JsonTime};
 
 const SCHEMA: &str = "$schema";
-const SCHEMA_ID: &str = "urn:magiclogger:schema:record:v1";
 /// A reader takes these, too, for the record's own.
 const OTHER_MEMBERS: [&str; 3] = [SCHEMA, "timestampMs", "plainMessage"];
 
@@ -30,7 +29,8 @@ impl JsonFormat {
         if self.lifts_context {
             object = self.with_context_lifted(object);
         }
-        let schema = self.has_schema.then(|| Field::new(SCHEMA, SCHEMA_ID));
+        let schema = (self.has_schema && !self.exclude.iter().any(|path| path == SCHEMA))
+            .then(|| Field::new(SCHEMA, SCHEMA_ID));
         write(&Object::from_iter(schema.into_iter().chain(object.flatten_to(self.depth))).into());
     }
 
@@ -118,7 +118,7 @@ impl JsonFormat {
             let key = field.key();
             let is_renamed_to = self.renames.iter().any(|(_, new)| new == key);
             !(taken.contains(key)
-                || MEMBERS.contains(&key)
+                || MEMBERS.contains(&key.split('.').next().unwrap_or(key))
                 || OTHER_MEMBERS.contains(&key)
                 || is_renamed_to)
         };

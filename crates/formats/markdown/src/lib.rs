@@ -71,10 +71,12 @@ impl Formatter for MarkdownFormat {
 
         for link in record.error().into_iter().flat_map(|error| error.chain()) {
             let message = styled(&link.message().into(), &DefaultTheme);
-            let start = ["  -".to_owned(), code(link.name()), message];
+            let start = ["  -".to_owned(), code(&format!("{}:", link.name())), message];
             write_line(start.into_iter().chain(link.details().map(pair)).collect(), out);
-            for frame in link.stack().unwrap_or_default().lines() {
-                write_line(vec!["    -".into(), code(frame.trim())], out);
+            // An item with nothing in it would make a heading of the line above.
+            let frames = link.stack().unwrap_or_default().lines().map(str::trim);
+            for frame in frames.filter(|frame| !frame.is_empty()) {
+                write_line(vec!["    -".into(), code(frame)], out);
             }
         }
         Ok(())

@@ -38,7 +38,7 @@ impl PlainFormat {
     }
 
     /// RFC 5424: `<14>1 2025-12-15T03:34:35.123Z web-1 api 41 - - [db] Connected port=5432`. Its header
-    /// stays valid only with the ISO time.
+    /// stays valid only with the ISO time, and has all of the metadata that is ever shown.
     pub fn syslog() -> Self {
         let token = |source, length| Slot {
             missing: Some("-".into()),

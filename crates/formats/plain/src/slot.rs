@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use magic_core::{Field, Level, Object, Part, Record, Value, quoted, visible};
 
-use crate::{PlainFormat, time::TimeFormat};
+use crate::{Layout, PlainFormat, time::TimeFormat};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Slot {
@@ -87,7 +87,7 @@ impl Source {
             Self::Message | Self::Markup => record.message().text().into(),
             Self::Styles => {
                 // The offsets are of the message as it is written, which only logfmt can quote.
-                let is_quoted = matches!(format.layout, crate::Layout::Logfmt);
+                let is_quoted = matches!(format.layout, Layout::Logfmt);
                 let message = if is_quoted {
                     record.message().as_borrowed()
                 } else {
@@ -108,11 +108,14 @@ impl Source {
                 let frames = frames.filter(|_| format.parts.has(Part::Error));
                 String::from_iter(frames.map(|frame| format!("\n    | {}", visible(frame)))).into()
             }
+            Self::Members(Members::Context) if matches!(format.layout, Layout::Words(_)) => {
+                pairs(set_apart(Members::Context.of(record), format, record).iter()).into()
+            }
             Self::Members(members) => pairs(members.of(record).iter()).into(),
             Self::Member(Members::Context, path) => {
                 // A field that a template names is shown even if it is hidden from the list.
                 let context = Object::from_iter(
-                    record.context().chain(record.extra()).map(Field::as_borrowed),
+                    record.extra().chain(record.context()).map(Field::as_borrowed),
                 );
                 context.find(path)?.to_text().into_owned().into()
             }
@@ -140,7 +143,11 @@ impl Source {
                 let level =
                     if record.level() == Level::Fatal { "crit" } else { record.level().as_str() };
                 let service = Self::Service.text(format, record).unwrap_or_default();
-                format!("{service}:{level}").into()
+                if format.parts.has(Part::Level) {
+                    format!("{service}:{level}").into()
+                } else {
+                    service
+                }
             }
         };
         (!text.is_empty()).then_some(text)
@@ -151,7 +158,8 @@ impl Source {
             Self::Time(_) | Self::Message | Self::Markup | Self::Priority | Self::Token(..) => {
                 return None;
             }
-            Self::Level | Self::LowercaseLevel | Self::ServiceAndLevel => Part::Level,
+            Self::ServiceAndLevel => return None,
+            Self::Level | Self::LowercaseLevel => Part::Level,
             Self::Styles => Part::Styles,
             Self::Id => Part::Id,
             Self::Service => Part::Service,
@@ -178,14 +186,11 @@ impl Members {
     pub(crate) fn of<'r>(self, record: &'r Record<'_>) -> Object<'r> {
         match self {
             Self::Context => {
-                // A member that MAGIC v1 does not define may have the key of a field, and must not replace it.
-                let beside = |member: &'r Field<'_>| match record.field(member.key()) {
-                    Some(_) => {
-                        Field::new(format!("extra.{}", member.key()), member.value().as_borrowed())
-                    }
-                    None => member.as_borrowed(),
-                };
-                record.shown_context().chain(record.extra().map(beside)).collect()
+                let mut fields = Object::from_iter(record.shown_context());
+                record.extra().for_each(|member| {
+                    fields.insert_beside(member.key(), member.value().as_borrowed())
+                });
+                fields
             }
             Self::Metadata => record.metadata().as_borrowed(),
             Self::Trace => {
@@ -196,6 +201,26 @@ impl Members {
             }
         }
     }
+}
+
+/// Puts `context.` before each key that the line also has for a part of the record's own.
+fn set_apart<'r>(fields: Object<'r>, format: &PlainFormat, record: &Record<'_>) -> Object<'r> {
+    let is_own = |key: &str| {
+        let is_in = |members: Members| {
+            format.parts.has(members.part()) && members.of(record).get(key).is_some()
+        };
+        [("id", Part::Id), ("styles", Part::Styles)]
+            .iter()
+            .any(|(own, part)| *own == key && format.parts.has(*part))
+            || [Members::Trace, Members::Metadata].into_iter().any(is_in)
+    };
+    let (clashing, free): (Vec<_>, Vec<_>) =
+        fields.into_iter().partition(|field| is_own(field.key()));
+    let mut fields = Object::from(free);
+    for (key, value) in clashing.into_iter().map(Field::into_parts) {
+        fields.insert_beside(format!("context.{key}"), value);
+    }
+    fields
 }
 
 /// `QueryError: no connection; caused by io::Error: refused (code=111)`

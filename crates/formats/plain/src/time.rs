@@ -33,15 +33,26 @@ impl TimeFormat {
     }
 }
 
-pub(crate) fn zone(name: &str) -> Result<TimeZone, PlainError> {
-    match &*name.trim().to_ascii_lowercase() {
-        "local" => Ok(TimeZone::system()),
-        "utc" | "z" => Ok(TimeZone::UTC),
-        _ => DateTimeParser::new().parse_time_zone(name.trim()).map_err(|_| {
-            let remedy = "write UTC, local, an offset such as +05:30, or a name such as Europe/Paris, which needs the tzdata package";
-            PlainError::new("time zone", name, None, format!("the system does not know it; {remedy}"))
-        }),
-    }
+pub(crate) fn zone(given: &str) -> Result<TimeZone, PlainError> {
+    let (name, lowercase) = (given.trim(), given.trim().to_ascii_lowercase());
+    let offset = lowercase.trim_start_matches("utc").trim_start_matches("gmt");
+    let zone = match offset.split_at_checked(1) {
+        _ if lowercase == "local" => Some(TimeZone::system()),
+        _ if matches!(&*lowercase, "utc" | "gmt" | "z") => Some(TimeZone::UTC),
+        Some((sign @ ("+" | "-"), time)) => {
+            let zero =
+                if time.split(':').next().is_some_and(|hours| hours.len() == 1) { "0" } else { "" };
+            DateTimeParser::new().parse_time_zone([sign, zero, time].concat()).ok()
+        }
+        // Without its rules a POSIX zone looks like an offset, and has the opposite sign.
+        _ if name.contains(',') => TimeZone::posix(name).ok(),
+        _ => TimeZone::get(name).ok(),
+    };
+    zone.ok_or_else(|| {
+        let remedy = "write UTC, local, an offset such as +05:30, or a name such as Europe/Paris, \
+                      which needs the tzdata package";
+        PlainError::new("time zone", given, None, format!("the system does not know it; {remedy}"))
+    })
 }
 
 impl PlainFormat {

@@ -15,8 +15,10 @@ use std::{
 };
 
 use magiclogger::{
-    ConsoleFormat, ConsoleTransport, Destination, FileTransport, Logger, OwnedRecord,
-    console::Part, info,
+    ConsoleFormat, ConsoleTransport, Destination, FileTransport, Logger, OwnedRecord, Part, Record,
+    console::Pretty,
+    info,
+    schema::{BoxError, Formatter},
 };
 
 use magic_testing::contract::{self, Fixture};
@@ -69,6 +71,53 @@ fn terminal_gets_pretty_lines_in_the_colours_that_it_has() {
 }
 
 #[test]
+fn file_beside_a_coloured_console_has_no_escape_byte_whichever_was_added_first() {
+    let mut child = program(|| {
+        let file = |name| FileTransport::builder(name).formatter(Pretty::new()).open().unwrap();
+        let builder = to_file().transport("before", file("before"));
+        let log = builder
+            .transport("console", ConsoleTransport::stderr())
+            .transport("after", file("after"));
+        let (log, logged) = (log.build().unwrap(), "\x1b[2J");
+        info!(logger: log, logged, "<red>{logged}</>");
+    });
+    assert!(on_a_terminal(&mut child).contains("\x1b[31m\\x1b[2J\x1b[0m"));
+    for file in [LOG_FILE, "before", "after"].map(|name| child.file(name)) {
+        assert!(file.contains("[2J") && !file.contains('\x1b'), "{file:?}");
+    }
+}
+
+#[test]
+fn formatter_s_header_comes_once_before_any_thread_s_record_and_its_footer_at_the_close() {
+    struct Framed;
+    impl Formatter for Framed {
+        fn format(&self, _: &Record<'_>, out: &mut Vec<u8>) -> Result<(), BoxError> {
+            out.push(b'.');
+            Ok(())
+        }
+
+        fn header(&self, out: &mut Vec<u8>) {
+            out.push(b'<');
+        }
+
+        fn footer(&self, out: &mut Vec<u8>) {
+            out.push(b'>');
+        }
+    }
+    let mut child = program(|| {
+        let console = ConsoleTransport::stderr().formatter(Framed);
+        let log = Logger::builder().transport("console", console).build().unwrap();
+        std::thread::scope(|threads| (0..4).for_each(|_| _ = threads.spawn(|| log.info("m"))));
+        if std::env::var_os("BY_EXIT").is_some() {
+            std::process::exit(0);
+        }
+    });
+    assert_eq!(child.run(0), "<....>");
+    child.command.env("BY_EXIT", "1");
+    assert_eq!(child.run(0), "<....>");
+}
+
+#[test]
 fn pipe_gets_json_even_when_colour_is_forced() {
     let mut child = program(|| log_one_line(ConsoleTransport::stderr()));
     child.command.env("CLICOLOR_FORCE", "1");
@@ -108,6 +157,21 @@ fn closed_pipe_is_reported_by_flush_and_spares_the_file() {
         "transport `console` lost 100 records (Broken pipe (os error 32))"
     );
     assert_eq!(child.logged().len(), 100);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn full_disk_under_standard_error_and_the_file_is_counted_without_a_panic() {
+    let mut child = program(|| {
+        let builder =
+            Logger::builder().transport("file", FileTransport::open("/dev/full").unwrap());
+        let log = builder.transport("console", ConsoleTransport::stderr()).build().unwrap();
+        (0..100).for_each(|n| info!(logger: log, "{n}"));
+        let error = log.flush(LONG).unwrap_err();
+        assert!(error.shortfalls().iter().map(|shortfall| shortfall.lost()).eq([100, 100]));
+    });
+    child.command.stderr(File::create("/dev/full").unwrap());
+    child.run(0);
 }
 
 #[test]

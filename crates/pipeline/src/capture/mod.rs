@@ -35,7 +35,7 @@ pub use tags::Tags;
 pub(crate) const DEFAULT_MAX_DEPTH: usize = 64;
 
 /// Stands in for what lies deeper than the limit.
-const TOO_DEEP: &str = "…[cut]";
+const TOO_DEEP: &str = magic_core::Record::CUT_MARK;
 
 /// Captures a value where there is no logger to set the depth, or to hear of a fault.
 pub(crate) fn capture_apart(value: &impl Serialize) -> Value<'static> {

@@ -1,14 +1,17 @@
 //! Keeping bars drawn under a console's lines, through indicatif.
 
 use std::{
-    fmt, io,
-    sync::{Arc, Mutex},
+    fmt, io, mem, process,
+    sync::{Arc, Mutex, OnceLock},
 };
 
 use indicatif::{
     MultiProgress, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle, TermLike,
 };
-use magic_core::{Overlay, Styled, visual::Screen};
+use magic_core::{
+    Overlay, Styled,
+    visual::{Screen, set_shared_overlay},
+};
 
 use super::{
     State,
@@ -19,12 +22,26 @@ use super::{
 /// All live bars of the process, and how many they are. They share one area, on the screen of the first.
 static AREA: Mutex<Option<(Area, usize)>> = Mutex::new(None);
 
+/// The process that drew the first bar.
+static OWNER: OnceLock<u32> = OnceLock::new();
+
+/// The child of a fork lacks the threads that draw, and any lock that they held is never free.
+fn is_forked() -> bool {
+    *OWNER.get_or_init(process::id) != process::id()
+}
+
 #[derive(Clone)]
 struct Area(MultiProgress);
 
 impl Overlay for Area {
     fn suspend(&self, write: &mut dyn FnMut()) {
-        self.0.suspend(write);
+        if is_forked() { write() } else { self.0.suspend(write) }
+    }
+
+    fn clear(&self) {
+        if !is_forked() {
+            _ = self.0.clear();
+        }
     }
 }
 
@@ -35,7 +52,12 @@ pub(super) struct LiveBar {
 }
 
 impl LiveBar {
-    pub(super) fn start(screen: Arc<dyn Screen>, state: &Arc<State>, label: &Styled<'_>) -> Self {
+    pub(super) fn start(
+        screen: Arc<dyn Screen>,
+        state: &Arc<State>,
+        label: &Styled<'_>,
+    ) -> Option<Self> {
+        (!is_forked()).then_some(())?;
         let line = Arc::new(Mutex::new(Line::new(label, &*screen)));
         let draw = {
             let (line, state, screen) = (Arc::clone(&line), Arc::clone(state), Arc::clone(&screen));
@@ -59,24 +81,27 @@ impl LiveBar {
             let area = Area(MultiProgress::with_draw_target(ProgressDrawTarget::term_like(
                 Box::new(terminal),
             )));
-            screen.set_overlay(Some(Arc::new(area.clone())));
+            set_shared_overlay(Some(Arc::new(area.clone())));
             (area, 0)
         });
         *count += 1;
         let bar = area.0.add(bar);
         bar.enable_steady_tick(FRAME_TIME);
         bar.force_draw();
-        Self { bar, line, screen }
+        Some(Self { bar, line, screen })
     }
 
     pub(super) fn set_label(&self, label: &Styled<'_>) {
-        let line = Line::new(label, &*self.screen);
-        *lock(&self.line) = line;
+        if !is_forked() {
+            let line = Line::new(label, &*self.screen);
+            *lock(&self.line) = line;
+        }
     }
-}
 
-impl Drop for LiveBar {
-    fn drop(&mut self) {
+    pub(super) fn end(self) {
+        if is_forked() {
+            return mem::forget(self);
+        }
         self.bar.disable_steady_tick();
         let mut slot = lock(&AREA);
         let Some((area, count)) = &mut *slot else { return };
@@ -84,7 +109,7 @@ impl Drop for LiveBar {
         area.0.remove(&self.bar);
         *count -= 1;
         if *count == 0 {
-            self.screen.set_overlay(None);
+            set_shared_overlay(None);
             *slot = None;
         }
     }

@@ -106,7 +106,9 @@ impl Progress {
             total: total.map(AtomicU64::new),
             start: Instant::now(),
         });
-        let live = logger.screen(Level::Info).map(|screen| LiveBar::start(screen, &state, &label));
+        let live = logger
+            .screen(Level::Info, PROGRESS.tag())
+            .and_then(|screen| LiveBar::start(screen, &state, &label));
         let logger = logger.clone();
         let log = Box::new(move |figure| logger.present(Level::Info, figure));
         let progress = Self { state, live, log, tenths: AtomicU64::new(0), is_finished: false };
@@ -157,7 +159,7 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.live = None;
+        self.live.take().into_iter().for_each(LiveBar::end);
         let (stage, style) =
             if self.is_finished { ("done", "success") } else { ("stopped", "warning") };
         self.log(stage, painted(style, stage));

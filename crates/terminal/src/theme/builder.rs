@@ -12,7 +12,8 @@ use super::{Theme, ThemeError, compile};
 #[must_use = "call `build` to get the theme"]
 pub struct ThemeBuilder {
     pub(super) colors: BTreeMap<String, CustomColor>,
-    pub(super) styles: BTreeMap<String, String>,
+    /// Each definition lies over the one before it, which it may name.
+    pub(super) styles: BTreeMap<String, Vec<String>>,
     pub(super) tags: BTreeMap<String, String>,
     pub(super) themes: BTreeMap<String, Theme>,
 }
@@ -27,9 +28,14 @@ impl ThemeBuilder {
         self
     }
 
-    /// Gives a look to a name, such as `error.critical` or `visual.header`. An empty look is plain.
+    /// Gives a look to a name, such as `error.critical` or `visual.header`. An empty look is plain, and
+    /// one with the name itself in it, such as `error.bold`, builds on the look that the name had.
     pub fn style(mut self, name: impl Into<String>, look: impl ToString) -> Self {
-        self.styles.insert(name.into(), look.to_string());
+        let (name, look) = (name.into(), look.to_string());
+        let builds_on_earlier = look.contains(&name);
+        let looks = self.styles.entry(name).or_default();
+        looks.retain(|_| builds_on_earlier);
+        looks.push(look);
         self
     }
 

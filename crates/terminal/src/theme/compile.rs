@@ -99,7 +99,7 @@ impl Resolver<'_> {
         let underlying = self.looks.get(name).copied();
         let is_resolved = self.resolved.contains(name);
         let definition = source.styles.get_key_value(name);
-        let Some((name, look)) =
+        let Some((name, looks)) =
             definition.filter(|_| !is_resolved && self.open.last() != Some(&name))
         else {
             return Ok(underlying.or_else(|| DefaultTheme.lookup(name)));
@@ -115,11 +115,13 @@ impl Resolver<'_> {
             return Err(ThemeError::new(at, problem));
         }
         self.open.push(name);
-        let look = self.look(&at, look)?;
+        for look in looks {
+            let look = self.look(&at, look)?;
+            self.looks.insert(name.clone(), look);
+        }
         self.open.pop();
-        self.looks.insert(name.clone(), look);
         self.resolved.insert(name);
-        Ok(Some(look))
+        Ok(self.looks.get(name).copied())
     }
 
     /// Resolves a descriptor as a message's would be, but refuses a part that means nothing.

@@ -184,7 +184,12 @@ fn color(at: &str, value: &Value<'_>) -> Result<CustomColor, ThemeError> {
     let [own] = Vec::from_iter(KEYS[..4].iter().filter_map(|key| members.get(key)))[..] else {
         return Err(ThemeError::new(at, "give exactly one of color, hex, rgb and code256"));
     };
-    let fallbacks = members.get("fallback").map_or(&[][..], one_or_many);
+    let fallbacks = match members.get("fallback") {
+        Some(rgb @ Value::Array(items)) if items.len() == 3 && items[0].as_number().is_some() => {
+            std::slice::from_ref(rgb)
+        }
+        fallbacks => fallbacks.map_or(&[][..], one_or_many),
+    };
     let add = |color: CustomColor, value| Ok(color.fallback(color_value(at, value)?));
     fallbacks.iter().try_fold(CustomColor::new(color_value(at, own)?), add)
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use magic_core::{Record, StyledText, Value, quoted};
 use similar::{ChangeTag, TextDiff};
 
-use super::{data, diff::PATIENCE};
+use super::{cut_notice, data};
 use crate::text::{joined, one_line, painted};
 
 /// Longer lines are not compared word by word.
@@ -32,7 +32,7 @@ pub(super) fn draw(record: &Record<'_>, _: Option<usize>) -> Option<StyledText> 
         let partners = added.iter().chain(removed).map(|line| Some(&**line).filter(|_| is_paired));
         drawn.extend(run.iter().zip(partners).map(|(line, partner)| styled(line, partner)));
     }
-    Some(joined(drawn))
+    Some(joined(drawn.into_iter().chain(cut_notice(record))))
 }
 
 /// Two values that look the same are shown too: only what differed was stored, so they were redacted.
@@ -44,8 +44,10 @@ fn compare(
 ) {
     match (before, after) {
         (Some(Value::Object(before)), Some(Value::Object(after))) => {
-            let path =
-                |key| format!("{path}{}{}", if path.is_empty() { "" } else { "." }, quoted(key));
+            let path = |key: &str| {
+                let joint = if path.is_empty() || key.starts_with('[') { "" } else { "." };
+                format!("{path}{joint}{}", quoted(key))
+            };
             let mut later =
                 HashMap::<_, _>::from_iter(after.iter().map(|new| (new.key(), new.value())));
             for old in before {
@@ -53,21 +55,6 @@ fn compare(
             }
             for new in after.iter().filter(|new| later.contains_key(new.key())) {
                 compare(&path(new.key()), None, Some(new.value()), lines);
-            }
-        }
-        (Some(Value::Array(before)), Some(Value::Array(after))) if before != after => {
-            let [old, new] =
-                [before, after].map(|items| Vec::from_iter(items.iter().map(Value::to_string)));
-            let [old, new] =
-                [&old, &new].map(|items| Vec::from_iter(items.iter().map(String::as_str)));
-            for change in
-                TextDiff::configure().timeout(PATIENCE).diff_slices(&old, &new).iter_all_changes()
-            {
-                if let (Some(index), None) | (None, Some(index)) =
-                    (change.old_index(), change.new_index())
-                {
-                    lines.push(format!("{}{path}[{index}]: {}", change.tag(), change.value()));
-                }
             }
         }
         _ => {

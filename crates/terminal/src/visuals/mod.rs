@@ -8,14 +8,17 @@ mod link;
 mod panel;
 mod rule;
 mod table;
+mod table_lines;
 
 pub use diff::Diff;
 pub use grid::Border;
 pub use link::Link;
-use magic_core::{Hint, Object, Record, visual};
+use magic_core::{Hint, Object, Record, StyledText, visual};
 pub use panel::Panel;
 pub use rule::{Header, Separator};
 pub use table::Table;
+
+use crate::text::painted;
 
 /// Has a console draw a stored visual as it did when that was logged. Any other record is left alone.
 pub fn recognize(record: &mut Record<'_>) {
@@ -33,6 +36,15 @@ pub fn recognize(record: &mut Record<'_>) {
     if let Some(drawer) = drawer {
         record.hints_mut().push(Hint::Drawn(drawer));
     }
+}
+
+/// The line that ends the drawing of a record that lost a part to a limit.
+fn cut_notice(record: &Record<'_>) -> Option<StyledText> {
+    record
+        .tags()
+        .iter()
+        .any(|tag| tag == Record::CUT_TAG)
+        .then(|| painted("warning", Record::CUT_MARK))
 }
 
 fn data<'r, 'a>(record: &'r Record<'a>) -> Option<&'r Object<'a>> {

@@ -4,24 +4,18 @@
 //! its column's name, so a plugin that redacts by key finds it. Its styles lie apart, each entry a row's
 //! index, a column's name and ranges as a message has them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use magic_core::{
-    Array, Field, Object, Record, Styled, StyledText, Value,
+    Array, Field, Object, Styled, StyledText, Value,
     visual::{Drawer, Figure, Presenter, Visual},
 };
 use serde::Serialize;
 
-use super::{
-    Border, data,
-    grid::{Grid, Rule},
-};
-use crate::text::{joined, many_lines, one_line, painted};
+use super::{Border, table_lines};
+use crate::text::painted;
 
-pub(super) const TABLE: Drawer = Drawer::new("magic.table", draw);
-
-/// Rows that share no keys would otherwise make a grid of the square of their size.
-const MAX_CELLS: usize = 1 << 20;
+pub(super) const TABLE: Drawer = Drawer::new("magic.table", table_lines::draw);
 
 /// Rows and columns, which wrap to fit the terminal. A column of numbers is aligned to the right.
 ///
@@ -69,12 +63,13 @@ impl Table {
 
 impl<Rows: Serialize> Table<Rows> {
     /// A table of a list of structs, maps, tuples or single values. One struct or map gives a row for
-    /// each of its members.
+    /// each of its members, with its key in the first column.
     pub fn of(rows: Rows) -> Self {
         Self { rows, styles: Vec::new(), columns: None, title: None, border: Border::default() }
     }
 
-    /// The members to show and to store, in order; or for tuples, the names of their items.
+    /// The members to show and to store, in order; or the names of a tuple's items, or of a map's keys
+    /// and values.
     pub fn columns(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
         Self { columns: Some(names.into_iter().map(Into::into).collect()), ..self }
     }
@@ -117,7 +112,11 @@ impl<Rows: Serialize> Visual for Table<Rows> {
                 rows.len()
             }
             Value::Object(members) => {
-                select(members);
+                for (_, row) in members.iter_mut() {
+                    if let Value::Object(members) = row {
+                        select(members);
+                    }
+                }
                 members.len()
             }
             _ => 1,
@@ -158,69 +157,4 @@ impl Names {
         (self.list.len()..cells.len()).for_each(|index| self.add((index + 1).to_string()));
         self.list.iter().zip(cells).map(|(name, cell)| Field::new(name.clone(), cell)).collect()
     }
-}
-
-fn draw(record: &Record<'_>, columns: Option<usize>) -> Option<StyledText> {
-    let data = data(record)?;
-    let list = |key| data.get(key).and_then(Value::as_array).map_or(&[][..], |list| list);
-    let (rows, stated) = match data.get("rows")? {
-        Value::Array(rows) => (Vec::from_iter(rows.iter().map(members)), list("columns")),
-        Value::Object(members) => (members.iter().map(key_and_value).collect(), &[][..]),
-        _ => return None,
-    };
-    let mut seen = HashSet::new();
-    let names =
-        stated.iter().filter_map(Value::as_str).chain(rows.iter().flatten().map(Field::key));
-    let names = Vec::from_iter(names.filter(|name| seen.insert(*name)));
-    (names.len() * rows.len() <= MAX_CELLS).then_some(())?;
-    let title = one_line(record.message());
-    if names.is_empty() {
-        return Some(title);
-    }
-
-    let styles = HashMap::<_, _>::from_iter(list("styles").iter().filter_map(|entry| {
-        let [row, column, ranges] = &entry.as_array()?[..] else { return None };
-        Some(((row.as_number()?.as_u64()?, column.as_str()?), &ranges.as_array()?[..]))
-    }));
-    let cell = |index: u64, row: &Object<'_>, name: &str| {
-        let text = row.get(name).filter(|value| **value != Value::Null).map(Value::to_text);
-        let ranges = styles.get(&(index, name)).copied().unwrap_or_default();
-        many_lines(&Styled::from_wire_styles(text.unwrap_or_default(), ranges))
-    };
-    let heading = names.iter().map(|name| painted("visual.column", one_line(*name))).collect();
-    let body = (0..)
-        .zip(&rows)
-        .map(|(index, row)| names.iter().map(|name| cell(index, row, name)).collect());
-    let cells = Vec::from_iter([heading].into_iter().chain(body));
-    let is_numeric = |name: &&str| {
-        let mut values = rows
-            .iter()
-            .filter_map(|row| row.get(name))
-            .filter(|value| **value != Value::Null)
-            .peekable();
-        values.peek().is_some() && values.all(|value| value.as_number().is_some())
-    };
-
-    let border = Border::read(data.get("border"));
-    let grid = Grid::new(&cells, &Vec::from_iter(names.iter().map(is_numeric)), border, columns);
-    // Where rows wrap, only a rule tells one from the next.
-    let is_ruled = grid.rows.iter().skip(1).any(|lines| lines.len() > 1);
-    let mut lines = vec![title, border.rule(Rule::Top, &grid.widths)];
-    for (index, row) in grid.rows.into_iter().enumerate() {
-        lines.extend(
-            (index == 1 || (index > 1 && is_ruled)).then(|| border.rule(Rule::Inner, &grid.widths)),
-        );
-        lines.extend(row);
-    }
-    lines.push(border.rule(Rule::Bottom, &grid.widths));
-    Some(joined(lines))
-}
-
-fn members<'v>(row: &'v Value<'_>) -> Object<'v> {
-    row.as_object()
-        .map_or_else(|| vec![Field::new("value", row.as_borrowed())].into(), Object::as_borrowed)
-}
-
-fn key_and_value<'f>(member: &'f Field<'_>) -> Object<'f> {
-    vec![Field::new("key", member.key()), Field::new("value", member.value().as_borrowed())].into()
 }

@@ -33,11 +33,14 @@ impl<'a> Line<'a> {
 
     pub(crate) fn draw(mut self, record: &Record<'_>, width: Option<usize>) {
         self.heading(record);
-        let room = width.map(|width| width.saturating_sub(self.canvas.column()));
-        let drawing = record.drawer().and_then(|drawer| drawer.draw(record, room));
+        let within =
+            |start| record.drawer()?.draw(record, width.map(|width| width.saturating_sub(start)));
+        let mut drawing = within(self.margin);
         let is_tall = drawing.as_ref().is_some_and(|drawing| drawing.text().contains('\n'));
-        if is_tall && self.canvas.column() > self.margin {
-            self.canvas.new_line(self.margin);
+        match self.canvas.column() {
+            column if column == self.margin => {}
+            _ if is_tall => self.canvas.new_line(self.margin),
+            column => drawing = within(column),
         }
         match &drawing {
             Some(drawing) => {

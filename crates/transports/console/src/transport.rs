@@ -6,13 +6,12 @@ use std::{
     sync::{Arc, Mutex, Once},
 };
 
-use magic_core::{BoxError, Formatter, Level, Overlay, Record, Theme, Transport, visual::Screen};
-
-use crate::{
-    ColorChoice, Part, Pretty, Stream,
-    screen::{Terminal, suspended, with_clear_terminal},
-    stream::write_patiently,
+use magic_core::{
+    BoxError, Formatter, Level, Overlay, Record, Theme, Transport,
+    visual::{Screen, with_shared_overlay},
 };
+
+use crate::{ColorChoice, Part, Pretty, Stream, screen::Terminal, stream::write_patiently};
 
 /// A thread keeps no more than this from one large record for the next.
 const MAX_KEPT_BYTES: usize = 64 << 10;
@@ -62,7 +61,7 @@ impl ConsoleTransport {
     }
 
     /// A format to write in place of pretty lines and JSON. Its header comes before the first record,
-    /// and its footer at the close.
+    /// and its footer at the close or the exit.
     pub fn formatter(self, formatter: impl Formatter) -> Self {
         Self { formatter: Some((Arc::new(formatter), Arc::new(Once::new()))), ..self }
     }
@@ -124,6 +123,12 @@ impl ConsoleTransport {
         }
     }
 
+    fn footer(&self) -> Option<Vec<u8>> {
+        let mut footer = Vec::new();
+        self.framing()?.0.footer(&mut footer);
+        (!footer.is_empty()).then_some(footer)
+    }
+
     /// The child of a fork leaves the header and the footer to its parent.
     fn framing(&self) -> Option<&(Arc<dyn Formatter>, Arc<Once>)> {
         self.formatter.as_ref().filter(|_| self.lock_after_fork.is_none())
@@ -139,11 +144,19 @@ impl ConsoleTransport {
             let write = if avoids_lock { Stream::write_unlocked } else { Stream::write };
             written = Some(write(self.stream, bytes));
         };
-        let mut write = || if self.is_terminal { with_clear_terminal(&mut write) } else { write() };
+        let mut write = || {
+            if self.is_terminal {
+                with_shared_overlay(|bars| bars.suspend(&mut write))
+            } else {
+                write()
+            }
+        };
+        let mut write = || if avoids_lock { write() } else { self.stream.locked(&mut write) };
         // The user's overlay draws under the stream's lock, so it is suspended before that is taken.
-        suspended(self.overlay.as_deref(), &mut || {
-            if avoids_lock { write() } else { self.stream.locked(&mut write) }
-        });
+        match &self.overlay {
+            Some(overlay) => overlay.suspend(&mut write),
+            None => write(),
+        }
         Ok(written.ok_or("the overlay did not let the record be written")??)
     }
 }
@@ -169,13 +182,12 @@ impl Transport for ConsoleTransport {
     }
 
     fn close(&self) -> Result<(), BoxError> {
-        let Some((formatter, _)) = self.framing() else {
-            return Ok(());
-        };
-        let mut footer = Vec::new();
-        formatter.footer(&mut footer);
         self.begin();
-        self.write(&footer, false)
+        self.footer().map_or(Ok(()), |footer| self.write(&footer, true))
+    }
+
+    fn closes_at_exit(&self) -> bool {
+        self.footer().is_some()
     }
 
     fn screen(&self) -> Option<Arc<dyn Screen>> {

@@ -149,6 +149,11 @@ impl FileBuilder {
             (Some(_), _) if is_special => {
                 "a pipe or a device cannot be rotated; leave out max_size and rotate_every"
             }
+            (_, None)
+                if retention.total_bytes.zip(max_bytes).is_some_and(|(all, one)| all < one) =>
+            {
+                "max_total_size is under max_size, so each file would be removed as it is rotated; raise it"
+            }
             (None, _) if housekeeping.has_work() => {
                 "only rotated files are compressed or removed; add max_size or rotate_every"
             }

@@ -74,17 +74,16 @@ impl Housekeeping {
     fn run(&self) -> Result<(), BoxError> {
         let listed =
             self.names.list().map_err(|error| format!("cannot list the rotated files: {error}"))?;
-        let (mut failures, mut kept) = (Vec::new(), Vec::new());
+        let (mut failures, mut kept, mut unfinished) = (Vec::new(), Vec::new(), Vec::new());
         // What is too many or too old goes first, since that makes room and spares work.
         for file in listed.into_values().rev() {
             let is_spare = self.retention.files.is_some_and(|most| kept.len() >= most);
-            if is_spare
-                || self.is_expired(&file)
-                || file.whole_forms().next().is_none() && is_abandoned(&file)
-            {
+            if is_spare || self.is_expired(&file) {
                 failures.extend(remove(&file));
-            } else if file.whole_forms().next().is_some() {
-                kept.push(file);
+            } else {
+                unfinished.extend(file.unfinished.iter().cloned());
+                let is_whole = file.whole_forms().count() > 0;
+                kept.extend(is_whole.then_some(file));
             }
         }
         let mut is_busy = false;
@@ -96,10 +95,15 @@ impl Housekeeping {
                 Ok(packed) => *file = Rotated { packed: vec![packed], ..Rotated::default() },
                 Err(Unpacked::Busy) => is_busy = true,
                 Err(Unpacked::Failed(error)) => {
-                    failures.push(format!("cannot pack {}, which stays: {error}", plain.display()))
+                    failures.push(format!("cannot pack {}, which stays: {error}", plain.display()));
+                    // At its plain size it would push out itself and every older file.
+                    *file = Rotated::default();
                 }
             }
         }
+        // One whose plain file is gone is nobody's work any more.
+        unfinished.retain(|path| !path.with_extension("").with_extension("").exists());
+        failures.extend(remove(&Rotated { unfinished, ..Rotated::default() }));
         // A file that another process is packing would count for too much. That process does this step.
         if let Some(most) = self.retention.total_bytes.filter(|_| !is_busy) {
             let mut total = 0;
@@ -120,11 +124,6 @@ impl Housekeeping {
         let age = |path| fs::metadata(path).ok()?.modified().ok()?.elapsed().ok();
         file.whole_forms().filter_map(age).min().is_some_and(|age| age > most)
     }
-}
-
-/// Whether an unfinished form has lost its plain file. A listing is no snapshot, so that is asked afresh.
-fn is_abandoned(file: &Rotated) -> bool {
-    file.unfinished.iter().all(|path| !path.with_extension("").with_extension("").exists())
 }
 
 /// Gives the reason if it fails.

@@ -32,6 +32,7 @@ mod open_error;
 mod pack;
 mod rotated;
 mod rotation;
+mod system;
 mod transport;
 
 pub use builder::{Durability, FileBuilder};

@@ -7,7 +7,12 @@ use std::{
     time::Duration,
 };
 
-use crate::{OpenError, appender::Appender, lock};
+use crate::{
+    OpenError,
+    appender::Appender,
+    lock,
+    system::{create_like, sync_folder_of},
+};
 
 /// What a format puts around a file's records.
 #[derive(Clone, Debug, Default)]
@@ -29,18 +34,19 @@ pub(crate) struct LogFile {
 }
 
 impl LogFile {
-    /// A file that has to be made is no more open to others than the one that it `follows`.
+    /// A file that has to be made gets the owner and the permissions of the one that it `follows`.
     pub(crate) fn open(path: &Path, follows: Option<&Self>) -> Result<Self, OpenError> {
         if let Some(folder) = path.parent() {
             fs::create_dir_all(folder).map_err(|cause| OpenError::folder(path, cause))?;
         }
-        let mut options = creating_like(
-            follows.map(|old| old.metadata().unwrap_or_else(|_| old.metadata.clone())),
-        );
-        options.append(true).create(true);
+        if let Some(model) = follows.and_then(|old| old.metadata().ok()).filter(Metadata::is_file) {
+            // If it is there, another process was quicker. Any other failure comes again below.
+            _ = create_like(path, &model);
+        }
         // A pipe that is opened for reading too never tells that its reader has gone.
         let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
-        let opened = options.clone().read(!is_special).open(path).or_else(|_| options.open(path));
+        let open = |reads| File::options().read(reads).append(true).create(true).open(path);
+        let opened = open(!is_special).or_else(|_| open(false));
         let opened = opened.and_then(|file| Ok((file.metadata()?, file)));
         let (metadata, out) = opened.map_err(|cause| OpenError::file(path, cause))?;
         let appender = Appender { out, length: 0, is_torn: false };
@@ -104,12 +110,12 @@ impl LogFile {
     }
 
     /// Makes the file ready for records: with its header, and without a footer. Without the lock, another
-    /// writer may be in mid-line, so the end is left alone.
+    /// writer may be at the end, so nothing is taken off, and a line that only looks torn costs a blank one.
     pub(crate) fn begin(&mut self, frame: &Frame, is_locked: bool) -> io::Result<()> {
-        if is_locked && !self.knows_end {
+        if !self.knows_end {
             // A file that may only be appended to keeps its footer, which is better than losing records.
             let rest = self.length().saturating_sub(frame.footer.len() as u64);
-            if self.look_at_end(frame) && self.appender.out.set_len(rest).is_ok() {
+            if self.look_at_end(frame) && is_locked && self.appender.out.set_len(rest).is_ok() {
                 (self.appender.length, self.appender.is_torn) = (rest, false);
             }
             self.knows_end = true;
@@ -163,35 +169,4 @@ impl LogFile {
         }
         self.appender.out.sync_data()
     }
-}
-
-/// Options under which a new file has at most the permissions of `model`.
-pub(crate) fn creating_like(
-    #[cfg_attr(not(unix), allow(unused, reason = "elsewhere a file gets those of its folder"))]
-    model: Option<Metadata>,
-) -> fs::OpenOptions {
-    #[cfg_attr(not(unix), allow(unused_mut, reason = "only Unix sets an option"))]
-    let mut options = File::options();
-    #[cfg(unix)]
-    if let Some(model) = model {
-        use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
-        // logrotate may have taken the owner's right to write from the old file.
-        options.mode(model.mode() & 0o777 | 0o600);
-    }
-    options
-}
-
-/// Whether no folder holds the file any more, so that what is written to it is lost.
-pub(crate) fn is_deleted(
-    #[cfg_attr(not(unix), allow(unused, reason = "only Unix tells"))] metadata: &Metadata,
-) -> bool {
-    #[cfg(unix)]
-    return std::os::unix::fs::MetadataExt::nlink(metadata) == 0;
-    #[cfg(not(unix))]
-    false
-}
-
-pub(crate) fn sync_folder_of(path: &Path) {
-    // Not every system can open or sync a folder, and there is nothing else to try.
-    _ = File::open(path.parent().unwrap_or(path)).and_then(|folder| folder.sync_all());
 }

@@ -15,8 +15,8 @@ use magic_core::{BoxError, DocumentFormatter, Record, Timestamp, Value};
 
 use crate::{
     lock::{PATIENCE, lock},
-    log_file::{creating_like, sync_folder_of},
     rotated::UNFINISHED,
+    system::{create_like, sync_folder_of},
 };
 
 /// How rotated files are compressed. Each needs the feature of its name.
@@ -94,10 +94,7 @@ impl Packing {
         packed: &Path,
     ) -> Result<(), BoxError> {
         _ = fs::remove_file(unfinished);
-        let out = creating_like(Some(source.metadata()?))
-            .write(true)
-            .create_new(true)
-            .open(unfinished)?;
+        let out = create_like(unfinished, &source.metadata()?)?;
         self.write(source, &out)?;
         let metadata = source.metadata()?;
         if metadata.len() != source.stream_position()? {

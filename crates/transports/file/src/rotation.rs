@@ -81,7 +81,7 @@ impl Rotation {
 
         let moment = match &self.current {
             _ if is_blank => Some(first),
-            None => Some(earliest_sign_of(file).unwrap_or(first)),
+            None => Some(last_record_of(file).unwrap_or(first)),
             // The file's period came from a clock that has since been set back, or from a record of the future.
             Some(current) if first < current.start => Some(first.max(now()).min(current.start)),
             Some(_) => None,
@@ -102,11 +102,13 @@ impl Rotation {
     }
 }
 
-/// A file's last write may fall just after the period of its records, but its making does not.
-fn earliest_sign_of(file: &LogFile) -> Option<i64> {
+/// When the file's last record was made. It may have waited in a queue until the next period, unless the
+/// file itself is younger than that.
+fn last_record_of(file: &LogFile) -> Option<i64> {
+    const LONGEST_WAIT_MILLIS: i64 = 1000;
     let metadata = file.metadata().ok()?;
-    let made = metadata.created().ok().map(millis).filter(|made| *made > 0);
-    made.into_iter().chain(metadata.modified().map(millis)).min()
+    let written = millis(metadata.modified().ok()?);
+    Some(metadata.created().map_or(written, millis).clamp(written - LONGEST_WAIT_MILLIS, written))
 }
 
 fn now() -> i64 {

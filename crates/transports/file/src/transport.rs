@@ -16,8 +16,9 @@ use magic_core::{BoxError, ByteTransport, Chunk, Formatter, Job, Opener, Partial
 use crate::{
     Durability, FileBuilder, OpenError,
     housekeeping::Housekeeping,
-    log_file::{Frame, LogFile, is_deleted},
+    log_file::{Frame, LogFile},
     rotation::Rotation,
+    system::is_deleted,
 };
 
 /// How long after a rotation fails the next is tried.

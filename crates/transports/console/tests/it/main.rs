@@ -163,3 +163,37 @@ fn hidden_fields_are_left_out_wherever_they_lie_and_a_stored_call_site_is_shown(
     assert!(line.ends_with("  idle=2 nest={\"n\":6} source=src/main.rs:7\n"), "{line}");
     assert!(record.to_json().contains(context));
 }
+
+#[test]
+fn each_part_can_be_shown_and_hidden() {
+    let mut record = record(Level::Warn, StyledText::parse("<bgBlue>m</>"));
+    record.set_service("api");
+    record.set_environment("prod");
+    record.set_logger_id("store");
+    record.add_tag("db");
+    record.context_mut().insert("ms", 1);
+    record.metadata_mut().insert("hostname", "web-1");
+    *record.trace_mut() = Some(Trace::new(0xab));
+    *record.error_mut() = Some(ErrorInfo::new("E", "refused").with_stack("at main"));
+    for (part, sign, is_usual) in [
+        (Part::Date, "2025-12-1", false),
+        (Part::Level, "WARN", true),
+        (Part::Service, "api", false),
+        (Part::Environment, "prod", false),
+        (Part::LoggerId, "store", false),
+        (Part::Tags, "db", true),
+        (Part::Styles, "\x1b[44m", true),
+        (Part::Fields, "ms", true),
+        (Part::Trace, "00ab", true),
+        (Part::Metadata, "web-1", false),
+        (Part::Id, "mid", false),
+        (Part::Error, "refused", true),
+        (Part::Stack, "at main", true),
+    ] {
+        let has_sign = |pretty: Pretty| {
+            show(pretty.color_depth(ColorDepth::Ansi16), &record, None).contains(sign)
+        };
+        let choices = [Pretty::new(), Pretty::new().show(part), Pretty::new().hide(part)];
+        assert_eq!(choices.map(has_sign), [is_usual, true, false], "{part:?}");
+    }
+}

@@ -1,16 +1,23 @@
 //! The tests of magic-transport-file.
 
 mod contract;
+mod frames;
+#[cfg(unix)]
+mod logrotate;
+#[cfg(all(feature = "gzip", feature = "zstd"))]
+mod packing;
+#[cfg(all(unix, feature = "gzip", feature = "zstd"))]
+mod processes;
+mod retention;
+mod rotation;
+mod support;
 
 use std::fs;
 
-use magic_core::{BoxError, ByteTransport, Chunk, Formatter, Level, Record, RecordMark, Timestamp};
+use magic_core::ByteTransport;
 use magic_transport_file::{Durability, FileTransport};
 
-fn write(transport: &mut FileTransport, line: &str) {
-    let marks = [RecordMark::new(line.len(), Timestamp::default(), Level::Info)];
-    transport.write(Chunk::new(line.as_bytes(), &marks)).unwrap();
-}
+use crate::support::write;
 
 #[test]
 fn missing_folders_are_made_and_an_old_file_is_appended_to() {
@@ -52,30 +59,4 @@ fn device_that_cannot_be_synced_takes_records() {
         FileTransport::builder("/dev/null").durability(Durability::Fsync).open().unwrap();
     write(&mut transport, "one\n");
     assert!(transport.close().is_ok());
-}
-
-#[test]
-fn header_starts_only_an_empty_file_and_the_footer_comes_on_close() {
-    struct Framed;
-    impl Formatter for Framed {
-        fn format(&self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<(), BoxError> {
-            record.write_json(out);
-            Ok(())
-        }
-
-        fn header(&self, out: &mut Vec<u8>) {
-            out.extend(b"header\n");
-        }
-
-        fn footer(&self, out: &mut Vec<u8>) {
-            out.extend(b"footer\n");
-        }
-    }
-    let file = tempfile::NamedTempFile::new().unwrap();
-    let open = || FileTransport::builder(file.path()).formatter(Framed).open().unwrap();
-    write(&mut open(), "one\n");
-    let mut restarted = open();
-    write(&mut restarted, "two\n");
-    restarted.close().unwrap();
-    assert_eq!(fs::read_to_string(file).unwrap(), "header\none\ntwo\nfooter\n");
 }
