@@ -43,6 +43,10 @@ pub(crate) fn escaped(text: &str) -> String {
 /// The declarations of a look. Nothing but numbers and constants goes into them.
 pub(crate) fn css(look: Appearance) -> String {
     let [mut text, mut behind] = [look.foreground(), look.background()].map(|color| color.map(hex));
+    // White is dimmed so that it shows on a light page, which on a colour of its own it need not be.
+    if behind.is_some() && look.foreground() == Some(Color::Palette(7)) {
+        text = Some(hex(Color::Palette(15)));
+    }
     if look.has(Effect::Reverse) {
         (text, behind) =
             (behind.or_else(|| Some("Canvas".into())), text.or_else(|| Some("CanvasText".into())));

@@ -15,7 +15,7 @@
 //! # Guarantees
 //!
 //! - Every member of a record is in a column of [`SCHEMA`], with its text as it was logged.
-//! - Memory follows the size of a row group, and about 10 KB for each that is written.
+//! - Memory follows the size of a row group. Of those that are written, only their index stays.
 //! - A file can be read only once it is finished.
 
 mod columns;

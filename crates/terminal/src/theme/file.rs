@@ -106,10 +106,13 @@ fn read_text(path: &Path) -> io::Result<String> {
 }
 
 fn syntax(language: &str, line: usize, column: usize, reason: &str) -> ThemeError {
-    let remedy = "a look, and a name with * in it, go in quotes, as in \"*.slow\"";
+    let remedy = match language {
+        "JSON" => "JSON takes no comment or trailing comma, and text only in double quotes",
+        _ => r#"write each line as name = "look", with quotes too on a name such as "*.slow""#,
+    };
     ThemeError::new(
         format!("line {line}, column {column}"),
-        format!("this is not {language}: {reason} ({remedy})"),
+        format!("this is not {language}: {reason}; {remedy}"),
     )
 }
 

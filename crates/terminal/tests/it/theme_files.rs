@@ -117,7 +117,7 @@ fn mistake_is_refused_with_its_place_and_a_remedy() {
         ),
         ("[themes]\nacme = \"pink\"", "at themes.acme: `pink`", "use one of default"),
         ("[tag]\ndb = \"red\"", "`tag` is no key of a theme", "styles, tags, themes"),
-        ("[tags]\ndb = red", "at line 2, column 6: this is not TOML", "go in quotes"),
+        ("[tags]\ndb = red", "at line 2, column 6: this is not TOML", r#"name = "look""#),
     ] {
         let error = Theme::from_toml(toml).unwrap_err().to_string();
         assert!(error.contains(place) && error.contains(remedy), "{error}");

@@ -119,6 +119,7 @@ fn looks_come_from_the_theme() {
         r#"<span style="color:Canvas;background-color:#010203;text-decoration:underline">b</span> c"#,
     );
     assert_eq!(spans(&message, &theme), expected);
+    assert!(spans(&StyledText::parse("<white.bgBlue>a</>"), &theme).contains("color:#f4f6f8;"));
     assert!(!spans(&message, &DefaultTheme).contains("#010203"));
     let report = formatted(&HtmlFormat::report("Log").theme(theme), &[]);
     assert!(
