@@ -156,27 +156,9 @@ fn renaming(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn part(name: &str) -> Result<Part, String> {
-    use Part::*;
-    let names = "date time level service environment logger-id tags styles fields trace metadata id error stack";
-    let parts = [
-        Date,
-        Time,
-        Level,
-        Service,
-        Environment,
-        LoggerId,
-        Tags,
-        Styles,
-        Fields,
-        Trace,
-        Metadata,
-        Id,
-        Error,
-        Stack,
-    ];
-    let found =
-        names.split(' ').zip(parts).find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
-    found.map(|(_, part)| part).ok_or_else(|| format!("use one of {}", names.replace(' ', ", ")))
+    let found = Part::NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
+    let names = || Vec::from_iter(Part::NAMES.iter().map(|(name, _)| *name)).join(", ");
+    found.map(|(_, part)| *part).ok_or_else(|| format!("use one of {}", names()))
 }
 
 /// A word that is no built-in theme is still taken for one, unless there is such a file.

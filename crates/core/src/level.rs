@@ -38,6 +38,11 @@ impl Level {
             Self::Fatal => "fatal",
         }
     }
+
+    /// The uppercase name that layouts for people use.
+    pub const fn label(self) -> &'static str {
+        ["TRACE", "DEBUG", "INFO", "WARN", "ERROR", "FATAL"][self as usize]
+    }
 }
 
 impl fmt::Display for Level {

@@ -34,6 +34,26 @@ pub enum Part {
     Stack,
 }
 
+impl Part {
+    /// Every part, with the name that a flag or a setting gives it.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("date", Self::Date),
+        ("time", Self::Time),
+        ("level", Self::Level),
+        ("service", Self::Service),
+        ("environment", Self::Environment),
+        ("logger-id", Self::LoggerId),
+        ("tags", Self::Tags),
+        ("styles", Self::Styles),
+        ("fields", Self::Fields),
+        ("trace", Self::Trace),
+        ("metadata", Self::Metadata),
+        ("id", Self::Id),
+        ("error", Self::Error),
+        ("stack", Self::Stack),
+    ];
+}
+
 /// A set of [`Part`]s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]

@@ -1,6 +1,6 @@
 //! Measuring and styling text for a terminal.
 
-use magic_core::{StyleRange, Styled, StyledText};
+use magic_core::{Style, Styled, StyledText};
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
@@ -22,15 +22,15 @@ pub(crate) fn start_within(text: &str, columns: usize) -> &str {
 
 /// `text` with `style` under any styles of its own.
 pub(crate) fn painted<'t>(style: &'static str, text: impl Into<Styled<'t>>) -> StyledText {
-    let text = text.into();
-    let whole = StyleRange::new(0..text.text().len(), style);
-    Styled::with_ranges(text.text(), [whole].into_iter().chain(text.ranges().iter().cloned()))
-        .into_owned()
+    style.parse::<Style>().unwrap_or_default().paint(text)
 }
 
 /// `text` made visible, on one line. Every character of the result has a known width.
 pub(crate) fn one_line<'t>(text: impl Into<Styled<'t>>) -> StyledText {
-    tabs_as_spaces(&text.into().visible(&[]))
+    text.into()
+        .visible(&[])
+        .replace_chars(|character| (character == '\t').then_some("    "))
+        .into_owned()
 }
 
 /// Like [`one_line`], but line breaks stay.
@@ -46,15 +46,4 @@ pub(crate) fn many_lines(text: &Styled<'_>) -> StyledText {
 
 pub(crate) fn joined(lines: impl IntoIterator<Item = StyledText>) -> StyledText {
     lines.into_iter().reduce(|above, line| above + "\n" + line).unwrap_or_default()
-}
-
-fn tabs_as_spaces(text: &Styled<'_>) -> StyledText {
-    const SPACES: &str = "    ";
-    let tabs = Vec::from_iter(text.text().match_indices('\t').map(|(at, _)| at));
-    let moved = |at: usize| at + tabs.partition_point(|tab| *tab < at) * (SPACES.len() - 1);
-    let ranges = text
-        .ranges()
-        .iter()
-        .map(|r| StyleRange::new(moved(r.start())..moved(r.end()), r.descriptor()));
-    Styled::with_ranges(text.text().replace('\t', SPACES), ranges).into_owned()
 }

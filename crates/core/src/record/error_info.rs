@@ -1,6 +1,6 @@
 //! An error and its causes, as a record holds them.
 
-use std::{borrow::Cow, fmt, iter};
+use std::{borrow::Cow, iter};
 
 use crate::{Field, Object, Value};
 
@@ -115,16 +115,6 @@ impl<'a> ErrorInfo<'a> {
 
     fn text(&self, key: &str) -> Option<&str> {
         self.0.get(key)?.as_str()
-    }
-}
-
-/// The chain on one line: `QueryError: no connection; caused by io::Error: refused`.
-impl fmt::Display for ErrorInfo<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.chain().enumerate().try_for_each(|(index, link)| {
-            let joint = if index == 0 { "" } else { "; caused by " };
-            write!(f, "{joint}{}: {}", link.name(), link.message())
-        })
     }
 }
 

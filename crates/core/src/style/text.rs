@@ -136,21 +136,33 @@ impl<'a> Styled<'a> {
         if matches!(visible(&self.text), Cow::Borrowed(_)) {
             return self.as_borrowed();
         }
+        self.replace_chars(|character| match visible(character.encode_utf8(&mut [0; 4])) {
+            Cow::Owned(spelled) if !kept.contains(&character) => Some(spelled),
+            _ => None,
+        })
+    }
+
+    /// The text with whatever `replacement` gives in place of a character. Styles move with it.
+    pub fn replace_chars<R: AsRef<str>>(
+        &self,
+        replacement: impl Fn(char) -> Option<R>,
+    ) -> Styled<'_> {
         let mut text = String::new();
-        // Where each character that is spelled out ended, and how much the text had grown by then.
-        let mut growth = vec![(0, 0)];
+        // Where each replaced character ended, and where its replacement does.
+        let mut ends = vec![(0, 0)];
         for (start, character) in self.text.char_indices() {
-            let end = start + character.len_utf8();
-            let own = &self.text[start..end];
-            match visible(own) {
-                Cow::Owned(spelled) if !kept.contains(&character) => {
-                    text.push_str(&spelled);
-                    growth.push((end, text.len() - end));
+            match replacement(character) {
+                Some(new) => {
+                    text.push_str(new.as_ref());
+                    ends.push((start + character.len_utf8(), text.len()));
                 }
-                _ => text.push_str(own),
+                None => text.push(character),
             }
         }
-        let moved = |at: usize| at + growth[growth.partition_point(|(end, _)| *end <= at) - 1].1;
+        let moved = |at: usize| {
+            let (old, new) = ends[ends.partition_point(|(old, _)| *old <= at) - 1];
+            new + (at - old)
+        };
         let ranges = self.ranges.iter();
         Styled::with_ranges(
             text,

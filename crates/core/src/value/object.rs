@@ -238,6 +238,11 @@ impl<'a> Field<'a> {
         Field::new(self.key(), self.value.as_borrowed())
     }
 
+    /// `key=value` for a line for people, each side [quoted](crate::quoted) where it has to be.
+    pub fn to_pair(&self) -> String {
+        format!("{}={}", crate::quoted(self.key()), self.value.to_word())
+    }
+
     /// The key and the value.
     pub fn into_parts(self) -> (Cow<'a, str>, Value<'a>) {
         (self.key.into_text(), self.value)

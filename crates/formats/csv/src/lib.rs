@@ -14,8 +14,9 @@
 //! # Guarantees
 //!
 //! - The output follows RFC 4180, in UTF-8, with the [`COLUMNS`] in order.
-//! - No cell is a formula, to a reader that splits at the right separator. One that starts with `=`, `+`, `-`, `@`, a tab or a CR, after any spaces or
-//!   apostrophes, gains an apostrophe in front. Style offsets do not count it.
+//! - No cell is a formula, to a reader that splits at the right separator. One that starts with `=`,
+//!   `+`, `-`, `@`, a tab or a CR, after any spaces or apostrophes, gains an apostrophe in front. Style
+//!   offsets do not count it.
 //! - Line breaks and tabs stay, inside quotes. Any other character that could drive a terminal is spelled
 //!   out, and the styles move with the text.
 
@@ -85,8 +86,6 @@ impl Formatter for CsvFormat {
     fn format(&self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<(), BoxError> {
         let (message, error) = (record.message().visible(&KEPT), record.error());
         let styles = Some(message.to_wire_styles()).filter(|styles| !styles.is_empty());
-        // The chain starts with the name, which has a column of its own.
-        let chain = error.map(|error| error.to_string().split_off(error.name().len() + 2));
         write_row(
             [
                 &record.timestamp().to_string(),
@@ -95,7 +94,7 @@ impl Formatter for CsvFormat {
                 record.logger_id().unwrap_or_default(),
                 &tags(record),
                 error.map(ErrorInfo::name).unwrap_or_default(),
-                &chain.unwrap_or_default(),
+                &error.map(message_with_causes).unwrap_or_default(),
                 &json(record.context().map(Field::as_borrowed).collect()),
                 &json(metadata(record)),
                 record.id(),
@@ -159,6 +158,14 @@ fn tags(record: &Record<'_>) -> String {
         if hides_sign { format!(r"\{tag}") } else { tag }
     });
     Vec::from_iter(escaped).join(";")
+}
+
+fn message_with_causes(error: &ErrorInfo<'_>) -> String {
+    let causes = error
+        .chain()
+        .skip(1)
+        .map(|cause| format!("; caused by {}: {}", cause.name(), cause.message()));
+    [error.message().to_owned()].into_iter().chain(causes).collect()
 }
 
 fn metadata<'r>(record: &'r Record<'_>) -> Object<'r> {

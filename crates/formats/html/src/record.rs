@@ -39,7 +39,7 @@ pub(crate) fn html(record: &Record<'_>, theme: &dyn Theme) -> String {
         "<div class=\"record\" data-level=\"{level}\">{} {} <div class=\"body\">{}</div> \
          <details><summary></summary> {more}</details></div>\n",
         page.named("time", "log.time", &time),
-        span("level", Appearance::of_level(level, theme), &level.as_str().to_ascii_uppercase()),
+        span("level", Appearance::of_level(level, theme), level.label()),
         body.join(" "),
     )
 }

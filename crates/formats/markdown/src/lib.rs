@@ -23,7 +23,7 @@ mod inline;
 
 use std::{fmt, sync::Arc};
 
-use magic_core::{BoxError, DefaultTheme, Field, Formatter, Record, Theme, quoted};
+use magic_core::{BoxError, DefaultTheme, Field, Formatter, Record, Theme};
 
 use crate::inline::{code, destination, styled};
 
@@ -54,7 +54,7 @@ impl Default for MarkdownFormat {
 
 impl Formatter for MarkdownFormat {
     fn format(&self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<(), BoxError> {
-        let level = record.level().as_str().to_ascii_uppercase();
+        let level = record.level().label();
         let mut words = vec![format!("- `{}` **{level}**", record.timestamp())];
         words.extend(record.service().map(code));
         words.extend(record.tags().iter().map(|tag| code(&format!("[{tag}]"))));
@@ -94,7 +94,7 @@ impl fmt::Debug for MarkdownFormat {
 }
 
 fn pair(field: &Field<'_>) -> String {
-    code(&format!("{}={}", quoted(field.key()), field.value().to_word()))
+    code(&field.to_pair())
 }
 
 fn write_line(mut words: Vec<String>, out: &mut Vec<u8>) {

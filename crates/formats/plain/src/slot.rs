@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use magic_core::{Field, Level, Object, Part, Record, Value, quoted, visible};
+use magic_core::{Field, Level, Object, Part, Record, Value, visible};
 
 use crate::{Layout, PlainFormat, time::TimeFormat};
 
@@ -79,7 +79,7 @@ impl Source {
         self.part().is_none_or(|part| format.parts.has(part)).then_some(())?;
         let text: Cow<'_, str> = match self {
             Self::Time(own) => format.time(record.timestamp(), own.as_ref())?.into(),
-            Self::Level => record.level().as_str().to_ascii_uppercase().into(),
+            Self::Level => record.level().label().into(),
             Self::LowercaseLevel => record.level().as_str().into(),
             Self::Markup if format.parts.has(Part::Styles) => {
                 record.message().visible(&[]).to_markup().into()
@@ -155,10 +155,12 @@ impl Source {
 
     fn part(&self) -> Option<Part> {
         Some(match self {
-            Self::Time(_) | Self::Message | Self::Markup | Self::Priority | Self::Token(..) => {
-                return None;
-            }
-            Self::ServiceAndLevel => return None,
+            Self::Time(_)
+            | Self::Message
+            | Self::Markup
+            | Self::Priority
+            | Self::Token(..)
+            | Self::ServiceAndLevel => return None,
             Self::Level | Self::LowercaseLevel => Part::Level,
             Self::Styles => Part::Styles,
             Self::Id => Part::Id,
@@ -233,8 +235,5 @@ fn chain(record: &Record<'_>) -> Option<String> {
 }
 
 fn pairs<'f, 'a: 'f>(fields: impl Iterator<Item = &'f Field<'a>>) -> String {
-    Vec::from_iter(
-        fields.map(|field| format!("{}={}", quoted(field.key()), field.value().to_word())),
-    )
-    .join(" ")
+    Vec::from_iter(fields.map(Field::to_pair)).join(" ")
 }

@@ -2,7 +2,7 @@
 
 use magic_core::{Appearance, Color, ColorDepth, DefaultTheme};
 
-use super::{CustomColor, ThemeBuilder};
+use super::{CustomColor, ThemeBuilder, ThemeError};
 
 /// The names of a palette's colours.
 const ROLES: [&str; 8] =
@@ -132,7 +132,12 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
     ["default", "minimal"].into_iter().chain(PALETTES.map(|(name, _)| name))
 }
 
-pub(super) fn find(name: &str) -> Option<ThemeBuilder> {
+/// The theme of that name, which was asked for `at` some place.
+pub(super) fn named(at: &str, name: &str) -> Result<ThemeBuilder, ThemeError> {
+    find(name).ok_or_else(|| ThemeError::unknown(at, "built-in theme", name, names()))
+}
+
+fn find(name: &str) -> Option<ThemeBuilder> {
     let styled = |column: usize| {
         STYLES
             .iter()

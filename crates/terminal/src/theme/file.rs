@@ -119,7 +119,7 @@ fn syntax(language: &str, line: usize, column: usize, reason: &str) -> ThemeErro
 fn read(file: &Value<'_>) -> Result<Theme, ThemeError> {
     let sections = table("", file)?;
     let mut theme = match sections.get("extends").filter(|name| **name != Value::Null) {
-        Some(name) => base("extends", name)?,
+        Some(name) => built_in::named("extends", &name.to_text())?,
         None => ThemeBuilder::default(),
     };
     let mut styles = Vec::new();
@@ -147,7 +147,10 @@ fn read(file: &Value<'_>) -> Result<Theme, ThemeError> {
                 }
                 "styles" => styles.push((name.to_owned(), look(&at, value)?)),
                 "tags" => theme = theme.tag(name, look(&at, value)?),
-                _ => theme = theme.theme_for_tag(name, base(&at, value)?.build()?),
+                _ => {
+                    theme =
+                        theme.theme_for_tag(name, built_in::named(&at, &value.to_text())?.build()?)
+                }
             }
         }
     }
@@ -161,12 +164,6 @@ fn table<'v, 'a>(at: &str, value: &'v Value<'a>) -> Result<&'v Object<'a>, Theme
         .as_object()
         .or(absent)
         .ok_or_else(|| misfit(at, value, "a table of names and their values"))
-}
-
-fn base(at: &str, name: &Value<'_>) -> Result<ThemeBuilder, ThemeError> {
-    let name = name.to_text();
-    built_in::find(&name)
-        .ok_or_else(|| ThemeError::unknown(at, "built-in theme", &name, Theme::names()))
 }
 
 fn look(at: &str, value: &Value<'_>) -> Result<String, ThemeError> {

@@ -52,9 +52,7 @@ impl Theme {
     ///
     /// Fails for any other name, and lists these.
     pub fn named(name: &str) -> Result<Self, ThemeError> {
-        built_in::find(name)
-            .ok_or_else(|| ThemeError::unknown("", "built-in theme", name, Self::names()))?
-            .build()
+        built_in::named("", name)?.build()
     }
 
     /// Starts a theme that lies over the default one.

@@ -49,7 +49,10 @@ impl<'a> Line<'a> {
                 self.message(drawing, Appearance::new(), "");
                 self.canvas.link_to(link.map(|_| ""));
             }
-            None => self.message(record.message(), record.tags_appearance(self.theme), "│"),
+            None => {
+                let base = self.if_colored(|theme| record.tags_appearance(theme));
+                self.message(record.message(), base, "│");
+            }
         }
         let fields = self.shown_fields(record, drawing.is_some());
         if is_tall && !fields.is_empty() {
@@ -72,9 +75,9 @@ impl<'a> Line<'a> {
             self.word(part, text, "log.time");
         }
         if self.shows(Part::Level) {
-            let name =
-                ["TRACE", "DEBUG", "INFO", "WARN", "ERROR", "FATAL"][record.level() as usize];
-            self.canvas.draw(name, Appearance::of_level(record.level(), self.theme));
+            let name = record.level().label();
+            self.canvas
+                .draw(name, self.if_colored(|theme| Appearance::of_level(record.level(), theme)));
             self.canvas.skip(6 - name.len());
         }
         for (part, name) in [
@@ -88,7 +91,7 @@ impl<'a> Line<'a> {
         let own_tag = record.drawer().map(|drawer| drawer.tag());
         for tag in record.tags().iter().filter(|tag| Some(&***tag) != own_tag) {
             if self.shows(Part::Tags) {
-                let look = Appearance::of_tag(tag, self.theme);
+                let look = self.if_colored(|theme| Appearance::of_tag(tag, theme));
                 ["[", tag, "]"].into_iter().for_each(|text| self.canvas.draw(text, look));
                 self.canvas.skip(1);
             }
@@ -164,8 +167,7 @@ impl<'a> Line<'a> {
             self.lines(link.message(), Appearance::new(), rail);
             for member in link.details() {
                 self.canvas.skip(1);
-                self.canvas
-                    .draw(&format!("{}={}", quoted(member.key()), member.value().to_word()), quiet);
+                self.canvas.draw(&member.to_pair(), quiet);
             }
             let stack = link.stack().filter(|_| self.shows(Part::Stack));
             for frame in stack.unwrap_or_default().lines() {
@@ -198,11 +200,12 @@ impl<'a> Line<'a> {
     }
 
     fn look(&self, style: &str) -> Appearance {
-        if self.pretty.depth == ColorDepth::None {
-            Appearance::new()
-        } else {
-            Appearance::resolve(style, self.theme)
-        }
+        self.if_colored(|theme| Appearance::resolve(style, theme))
+    }
+
+    /// Spares asking the theme for a look that would not be drawn.
+    fn if_colored(&self, look: impl FnOnce(&dyn Theme) -> Appearance) -> Appearance {
+        if self.pretty.depth == ColorDepth::None { Appearance::new() } else { look(self.theme) }
     }
 }
 
