@@ -6,7 +6,6 @@ use magic_format_csv::CsvFormat;
 use magic_format_html::HtmlFormat;
 use magic_format_json::{JsonFormat, JsonTime};
 use magic_format_markdown::MarkdownFormat;
-use magic_format_parquet::ParquetFormat;
 use magic_format_plain::PlainFormat;
 use magic_format_xml::XmlFormat;
 use magic_format_yaml::YamlFormat;
@@ -35,7 +34,12 @@ pub(crate) fn choose(options: &Convert) -> Result<Box<dyn DocumentFormatter>, Bo
             whole(preset(options, presets)?.theme(theme))
         }
         Format::Markdown => whole(MarkdownFormat::new().theme(theme)),
-        Format::Parquet => Box::new(ParquetFormat::new()),
+        #[cfg(feature = "parquet")]
+        Format::Parquet => Box::new(magic_format_parquet::ParquetFormat::new()),
+        #[cfg(not(feature = "parquet"))]
+        Format::Parquet => {
+            return Err("this magiclog was built without the feature `parquet`".into());
+        }
     })
 }
 

@@ -1,0 +1,41 @@
+//! What was guessed in reading, to tell the user.
+
+use std::fmt;
+
+/// A guess that reading had to make, at the first line that needed it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Note {
+    kind: &'static str,
+    line: u64,
+    text: String,
+}
+
+impl Note {
+    /// The number of the line, from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}, and any like it: {}", self.line, self.text)
+    }
+}
+
+/// The first note of each kind.
+#[derive(Debug, Default)]
+pub(crate) struct Notes {
+    /// The line that is being read.
+    pub(crate) line: u64,
+    pub(crate) all: Vec<Note>,
+}
+
+impl Notes {
+    /// Notes something about the current line, unless an earlier one was of that `kind`.
+    pub(crate) fn add(&mut self, kind: &'static str, text: impl FnOnce() -> String) {
+        if self.all.iter().all(|note| note.kind != kind) {
+            self.all.push(Note { kind, line: self.line, text: text() });
+        }
+    }
+}
