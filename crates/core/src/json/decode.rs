@@ -27,7 +27,10 @@ impl<'a> Record<'a> {
     ///
     /// Fails if `line` is not JSON, lacks a needed member, or is of a later schema version.
     pub fn from_json(line: &'a str) -> Result<Self, DecodeError> {
-        Self::from_value(Value::from_json(line)?, 0)
+        match Self::from_canonical_json(line) {
+            Some(record) => Ok(record),
+            None => Self::from_value(Value::from_json(line)?, 0),
+        }
     }
 
     /// Reads a parsed record, as [`Record::from_json`] does.
@@ -85,7 +88,7 @@ impl<'a> Record<'a> {
     }
 
     /// Sets an optional member, or gives its value back if that has the wrong shape.
-    fn read_member(&mut self, key: &str, value: Value<'a>) -> Result<(), Value<'a>> {
+    pub(super) fn read_member(&mut self, key: &str, value: Value<'a>) -> Result<(), Value<'a>> {
         match (key, value) {
             ("id", Value::String(id)) => self.set_id(id),
             ("loggerId", Value::String(name)) => self.set_logger_id(name),

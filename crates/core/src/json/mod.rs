@@ -4,6 +4,7 @@
 //! refuses the lone surrogates that JavaScript writes, and leaves unescaped some characters that
 //! drive a terminal.
 
+mod canonical;
 mod decode;
 mod parse;
 mod room;

@@ -1,6 +1,7 @@
 //! The tests of magic-core.
 
 mod ansi;
+mod canonical;
 mod cut;
 mod held;
 #[cfg(feature = "protocol")]
