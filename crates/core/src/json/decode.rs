@@ -41,6 +41,20 @@ impl<'a> Record<'a> {
     ///
     /// Fails if `value` is no object, lacks a needed member, or is of a later schema version.
     pub fn from_value(value: Value<'a>, position: u64) -> Result<Self, DecodeError> {
+        let mut record = Self::from_value_without_deriving_id(value)?;
+        if record.id().is_empty() {
+            record.derive_id(position);
+        }
+        Ok(record)
+    }
+
+    /// Like [`Record::from_value`], but a record without an id is left with an empty one.
+    ///
+    /// # Errors
+    ///
+    /// Fails as that does.
+    #[doc(hidden)]
+    pub fn from_value_without_deriving_id(value: Value<'a>) -> Result<Self, DecodeError> {
         let Value::Object(mut members) = value else {
             return Err(DecodeError::not_a_record("it is not a JSON object"));
         };
@@ -71,9 +85,6 @@ impl<'a> Record<'a> {
         }
         if is_success {
             record.add_tag("success");
-        }
-        if record.id().is_empty() {
-            record.derive_id(position);
         }
         Ok(record)
     }

@@ -2,6 +2,14 @@
 
 use crate::{Number, Timestamp, Value};
 
+impl Timestamp {
+    /// Reads an ISO or an epoch time, as [`Record::from_json`](crate::Record::from_json) does.
+    #[doc(hidden)]
+    pub fn from_value(value: &Value<'_>) -> Option<Self> {
+        read_time(value)
+    }
+}
+
 /// Reads an ISO time, or an epoch time whose size gives its unit.
 ///
 /// The units meet at 1973 and 5138: a number below 10^11 is seconds, then come milliseconds,

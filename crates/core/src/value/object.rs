@@ -1,6 +1,10 @@
 //! Fields, and ordered maps of them.
 
-use std::{borrow::Cow, collections::HashMap, fmt, slice};
+use std::{
+    borrow::Cow,
+    collections::{HashMap, HashSet},
+    fmt, slice,
+};
 
 use super::Value;
 use crate::{
@@ -68,8 +72,11 @@ impl<'a> Object<'a> {
     /// Adds `value` without replacing any: a `key` that is taken gains underscores.
     pub fn insert_beside(&mut self, key: impl Into<Cow<'a, str>>, value: impl Into<Value<'a>>) {
         let mut key = key.into();
-        while self.get(&key).is_some() {
-            key.to_mut().push('_');
+        if self.get(&key).is_some() {
+            let endings = self.iter().filter_map(|field| field.key().strip_prefix(&*key));
+            let underscores = endings.filter(|ending| ending.bytes().all(|byte| byte == b'_'));
+            let taken = HashSet::<usize>::from_iter(underscores.map(str::len));
+            key.to_mut().extend((0..).take_while(|count| taken.contains(count)).map(|_| '_'));
         }
         self.insert(key, value);
     }
