@@ -73,6 +73,7 @@
 //! | `enrich`, `metrics` | no | `Enricher`, `Metrics` |
 //! | `audit` | no | `AuditChain` |
 //! | `testing` | no | `testing`: a capture, a manual clock and the transport contract |
+//! | `query` | no | `query`, the language that picks records |
 //! | `reader` | no | `reader`, which reads log files |
 
 #[cfg(feature = "console")]
@@ -315,6 +316,12 @@ pub mod plugins {
     pub mod validate {
         pub use magic_plugin_validate::*;
     }
+}
+
+/// Picking records with a query.
+#[cfg(feature = "query")]
+pub mod query {
+    pub use magic_query::*;
 }
 
 /// Reading log files.
