@@ -35,6 +35,12 @@ pub trait Theme: Send + Sync {
     fn for_tag(&self, _tag: &str) -> Option<std::sync::Arc<dyn Theme>> {
         None
     }
+
+    /// Whether its looks never change, so that they may be remembered.
+    #[doc(hidden)]
+    fn is_fixed(&self) -> bool {
+        false
+    }
 }
 
 impl Record<'_> {
@@ -95,6 +101,10 @@ impl Theme for DefaultTheme {
             }
             _ => return None,
         })
+    }
+
+    fn is_fixed(&self) -> bool {
+        true
     }
 }
 

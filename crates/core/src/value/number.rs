@@ -55,8 +55,9 @@ impl Number<'_> {
     }
 
     /// Calls `use_text` with the number's JSON spelling.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn with_text<R>(&self, use_text: impl FnOnce(&str) -> R) -> R {
+    pub fn with_text<R>(&self, use_text: impl FnOnce(&str) -> R) -> R {
         match &self.0 {
             Repr::Signed(value) => use_text(itoa::Buffer::new().format(*value)),
             Repr::Unsigned(value) => use_text(itoa::Buffer::new().format(*value)),

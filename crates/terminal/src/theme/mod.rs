@@ -78,6 +78,10 @@ impl magic_core::Theme for Theme {
     fn for_tag(&self, tag: &str) -> Option<Arc<dyn magic_core::Theme>> {
         Some(Arc::new(cascade(&self.0.themes, tag).next_back()?.clone()))
     }
+
+    fn is_fixed(&self) -> bool {
+        true
+    }
 }
 
 /// The rules that match `tag`, from the most general to the most specific. A rule that matches a parent

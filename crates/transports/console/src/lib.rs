@@ -22,7 +22,10 @@
 //! - A closed pipe loses records, which are counted, and causes no panic.
 
 mod canvas;
+mod fields;
 mod line;
+mod memo;
+mod pen;
 mod pretty;
 mod screen;
 mod stream;

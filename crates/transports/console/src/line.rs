@@ -1,12 +1,15 @@
 //! Drawing one record for people.
 
-use magic_core::{
-    Appearance, ColorDepth, ErrorInfo, Field, Part, Record, Styled, Theme, Value, quoted, visual,
-};
+use std::ptr;
+
+use magic_core::{Appearance, ColorDepth, ErrorInfo, Part, Record, Styled, Theme, Value, quoted};
 
 use crate::{
     Pretty,
-    canvas::{Canvas, width},
+    canvas::{Canvas, is_printable, width},
+    fields::{ascii_word, for_each_shown, is_bare},
+    memo::{Memo, Named},
+    pen::Pen,
 };
 
 /// The columns kept for the tags and the message, so that most lines' fields start together.
@@ -21,14 +24,23 @@ const MAX_MARGIN: usize = 56;
 pub(crate) struct Line<'a> {
     pretty: &'a Pretty,
     theme: &'a dyn Theme,
+    /// Whether a pen that is made with `theme` holds for later lines.
+    keeps_pens: bool,
+    memo: &'a mut Memo,
     canvas: Canvas<'a>,
     /// The column where the message starts, and each further line of the record.
     margin: usize,
 }
 
 impl<'a> Line<'a> {
-    pub(crate) fn new(pretty: &'a Pretty, theme: &'a dyn Theme, out: &'a mut Vec<u8>) -> Self {
-        Self { pretty, theme, canvas: Canvas::new(out, pretty.depth), margin: 0 }
+    pub(crate) fn new(
+        pretty: &'a Pretty,
+        theme: &'a dyn Theme,
+        memo: &'a mut Memo,
+        out: &'a mut Vec<u8>,
+    ) -> Self {
+        let keeps_pens = ptr::addr_eq(theme, &*pretty.theme) && theme.is_fixed();
+        Self { pretty, theme, keeps_pens, memo, canvas: Canvas::new(out, pretty.depth), margin: 0 }
     }
 
     pub(crate) fn draw(mut self, record: &Record<'_>, width: Option<usize>) {
@@ -50,17 +62,11 @@ impl<'a> Line<'a> {
                 self.canvas.link_to(link.map(|_| ""));
             }
             None => {
-                let base = self.if_colored(|theme| record.tags_appearance(theme));
-                self.message(record.message(), base, "│");
+                let base = self.is_colored().then(|| record.tags_appearance(self.theme));
+                self.message(record.message(), base.unwrap_or_default(), "│");
             }
         }
-        let fields = self.shown_fields(record, drawing.is_some());
-        if is_tall && !fields.is_empty() {
-            self.canvas.new_line(self.margin);
-        } else {
-            self.canvas.skip(2);
-        }
-        self.fields(&fields, width.unwrap_or(usize::MAX));
+        self.fields(record, drawing.is_some(), is_tall, width);
         if let Some(error) = record.error().filter(|_| self.shows(Part::Error)) {
             self.error(error);
         }
@@ -68,16 +74,19 @@ impl<'a> Line<'a> {
     }
 
     fn heading(&mut self, record: &Record<'_>) {
-        let time = self.pretty.local_time(record.timestamp());
-        let (date, time) =
-            str::from_utf8(&time).unwrap_or_default().split_once(' ').unwrap_or_default();
-        for (part, text) in [(Part::Date, date), (Part::Time, time)] {
-            self.word(part, text, "log.time");
+        let (pretty, level) = (self.pretty, record.level());
+        let time = self.memo.time(pretty.serial, record.timestamp(), |at| pretty.local_time(at));
+        let pen = self.style("log.time");
+        for (part, text) in [(Part::Date, &time[..10]), (Part::Time, &time[11..])] {
+            if self.shows(part) {
+                self.canvas.draw_printable(text, &pen);
+                self.canvas.skip(1);
+            }
         }
         if self.shows(Part::Level) {
-            let name = record.level().label();
-            self.canvas
-                .draw(name, self.if_colored(|theme| Appearance::of_level(record.level(), theme)));
+            let name = level.label();
+            let pen = self.pen(Named::Level, name, |theme| Appearance::of_level(level, theme));
+            self.canvas.draw_printable(name.as_bytes(), &pen);
             self.canvas.skip(6 - name.len());
         }
         for (part, name) in [
@@ -85,86 +94,103 @@ impl<'a> Line<'a> {
             (Part::Environment, record.environment()),
             (Part::LoggerId, record.logger_id()),
         ] {
-            self.word(part, name.unwrap_or_default(), "log.service");
+            if let Some(name) = name.filter(|name| self.shows(part) && !name.is_empty()) {
+                let pen = self.style("log.service");
+                self.canvas.draw(name, &pen);
+                self.canvas.skip(1);
+            }
         }
         self.margin = self.canvas.column().min(MAX_MARGIN);
         let own_tag = record.drawer().map(|drawer| drawer.tag());
         for tag in record.tags().iter().filter(|tag| Some(&***tag) != own_tag) {
             if self.shows(Part::Tags) {
-                let look = self.if_colored(|theme| Appearance::of_tag(tag, theme));
-                ["[", tag, "]"].into_iter().for_each(|text| self.canvas.draw(text, look));
+                let pen = self.pen(Named::Tag, tag, |theme| Appearance::of_tag(tag, theme));
+                ["[", tag, "]"].into_iter().for_each(|text| self.canvas.draw(text, &pen));
                 self.canvas.skip(1);
             }
         }
     }
 
-    fn word(&mut self, part: Part, text: &str, style: &str) {
-        if self.shows(part) && !text.is_empty() {
-            self.canvas.draw(text, self.look(style));
-            self.canvas.skip(1);
-        }
-    }
-
     fn message(&mut self, message: &Styled<'_>, base: Appearance, rail: &str) {
+        let (text, ranges) = (message.text(), message.ranges());
         if !self.shows(Part::Styles) {
-            return self.lines(message.text(), Appearance::new(), rail);
+            return self.lines(text, &Pen::PLAIN, rail);
         }
-        for segment in message.segments(self.theme) {
-            self.lines(segment.text(), base.under(segment.appearance()), rail);
+        if !self.is_colored() && is_printable(text) {
+            return self.canvas.draw_printable(text.as_bytes(), &Pen::PLAIN);
         }
+        if base != Appearance::new() || ranges.windows(2).any(|r| r[0].end() > r[1].start()) {
+            for segment in message.segments(self.theme) {
+                let look = base.under(segment.appearance());
+                let pen = Pen::new(look, self.pretty.depth, &mut self.memo.scratch);
+                self.lines(segment.text(), &pen, rail);
+            }
+            return;
+        }
+        // Each piece has the look of one descriptor at most, so its pen can be found by that.
+        let mut drawn = 0;
+        for range in ranges {
+            self.lines(&text[drawn..range.start()], &Pen::PLAIN, rail);
+            let pen = self.style(range.descriptor());
+            self.lines(&text[range.start()..range.end()], &pen, rail);
+            drawn = range.end();
+        }
+        self.lines(&text[drawn..], &Pen::PLAIN, rail);
     }
 
-    fn shown_fields<'r>(&self, record: &'r Record<'_>, is_drawn: bool) -> Vec<Field<'r>> {
-        let (mut fields, metadata) = (Vec::new(), record.metadata());
-        if self.shows(Part::Fields) {
-            fields
-                .extend(record.shown_context().filter(|f| !(is_drawn && f.key() == visual::FIELD)));
+    fn fields(&mut self, record: &Record<'_>, is_drawn: bool, is_tall: bool, edge: Option<usize>) {
+        let (parts, margin, edge) = (self.pretty.parts, self.margin, edge.unwrap_or(usize::MAX));
+        let mut starts_below = false;
+        if is_tall {
+            for_each_shown(record, parts, is_drawn, &mut |_, _| starts_below = true);
         }
-        let trace = record.trace().and_then(|trace| trace.trace_id());
-        fields.extend(trace.filter(|_| self.shows(Part::Trace)).map(|id| Field::new("trace", id)));
-        let source = source(metadata.get("source"));
-        if self.shows(Part::Metadata) {
-            let rest = metadata.iter().filter(|f| source.is_none() || f.key() != "source");
-            fields.extend(rest.map(Field::as_borrowed));
+        if starts_below {
+            self.canvas.new_line(margin)
+        } else {
+            self.canvas.skip(2)
         }
-        fields.extend(source.filter(|_| self.shows(Part::Fields) || self.shows(Part::Metadata)));
-        fields.extend(record.extra().filter(|_| self.shows(Part::Fields)).map(Field::as_borrowed));
-        fields.extend(self.shows(Part::Id).then(|| Field::new("id", record.id())));
-        fields
-    }
-
-    fn fields(&mut self, fields: &[Field<'_>], terminal_width: usize) {
-        let aligned = self.margin + MESSAGE_COLUMNS;
-        let is_roomy = aligned + MIN_FIELD_COLUMNS <= terminal_width;
+        let aligned = margin + MESSAGE_COLUMNS;
+        let is_roomy = aligned + MIN_FIELD_COLUMNS <= edge;
         if is_roomy {
             self.canvas.skip_to(aligned);
         }
-        let (key_look, value_look) = (self.look("log.key"), self.look("log.value"));
-        for field in fields {
-            let (key, value) = (quoted(field.key()), field.value().to_word());
-            let field_width = || width(&key) + 1 + width(&value);
-            if terminal_width < usize::MAX && self.canvas.column() + field_width() > terminal_width
-            {
-                let fits_aligned = is_roomy && aligned + field_width() <= terminal_width;
-                self.canvas.new_line(if fits_aligned { aligned } else { self.margin + 2 });
+        let make_room = |canvas: &mut Canvas<'_>, columns: usize| {
+            if canvas.column() + columns > edge {
+                let fits_aligned = is_roomy && aligned + columns <= edge;
+                canvas.new_line(if fits_aligned { aligned } else { margin + 2 });
             }
-            self.canvas.draw(&key, key_look);
-            self.canvas.draw("=", value_look);
-            self.canvas.draw(&value, value_look);
-            self.canvas.skip(1);
-        }
+        };
+        let (key_pen, value_pen) = (self.style("log.key"), self.style("log.value"));
+        let (canvas, scratch) = (&mut self.canvas, &mut self.memo.scratch);
+        for_each_shown(record, parts, is_drawn, &mut |key: &str, value: &Value<'_>| {
+            if let Some(value) = ascii_word(value, scratch).filter(|_| is_bare(key)) {
+                make_room(canvas, key.len() + 1 + value.len());
+                canvas.draw_printable(key.as_bytes(), &key_pen);
+                canvas.draw_printable(b"=", &value_pen);
+                canvas.draw_printable(value, &value_pen);
+            } else {
+                let (key, value) = (quoted(key), value.to_word());
+                if edge < usize::MAX {
+                    make_room(canvas, width(&key) + 1 + width(&value));
+                }
+                canvas.draw(&key, &key_pen);
+                canvas.draw("=", &value_pen);
+                canvas.draw(&value, &value_pen);
+            }
+            canvas.skip(1);
+        });
     }
 
     fn error(&mut self, error: &ErrorInfo<'_>) {
-        let (name_look, quiet) = (self.look("log.error"), self.look("log.value"));
+        let (name_pen, quiet) = (&self.style("log.error"), &self.style("log.value"));
         let mut chain = error.chain().peekable();
         while let Some(link) = chain.next() {
             let is_last = chain.peek().is_none();
             self.gutter(if is_last { "└" } else { "├" });
-            self.canvas.draw(link.name(), name_look);
-            self.canvas.draw(": ", name_look);
+            self.canvas.draw(link.name(), name_pen);
+            self.canvas.draw(": ", name_pen);
             let rail = if is_last { " " } else { "│" };
-            self.lines(link.message(), Appearance::new(), rail);
+            self.lines(link.message(), &Pen::PLAIN, rail);
             for member in link.details() {
                 self.canvas.skip(1);
                 self.canvas.draw(&member.to_pair(), quiet);
@@ -178,20 +204,24 @@ impl<'a> Line<'a> {
     }
 
     /// Draws text that may break. No further line starts at the left edge, so none passes for a record.
-    fn lines(&mut self, text: &str, look: Appearance, rail: &str) {
+    fn lines(&mut self, text: &str, pen: &Pen, rail: &str) {
+        if is_printable(text) {
+            return self.canvas.draw_printable(text.as_bytes(), pen);
+        }
         let mut rest = text;
         while let Some((line, after)) = rest.split_once('\n') {
-            self.canvas.draw(line.strip_suffix('\r').unwrap_or(line), look);
+            self.canvas.draw(line.strip_suffix('\r').unwrap_or(line), pen);
             self.gutter(rail);
             rest = after;
         }
-        self.canvas.draw(rest, look);
+        self.canvas.draw(rest, pen);
     }
 
     /// Starts a line at the margin. A visual marks its lines itself, and has no `sign`.
     fn gutter(&mut self, sign: &str) {
         self.canvas.new_line(self.margin);
-        self.canvas.draw(sign, self.look("log.gutter"));
+        let pen = self.style("log.gutter");
+        self.canvas.draw(sign, &pen);
         self.canvas.skip(usize::from(!sign.is_empty()));
     }
 
@@ -199,19 +229,37 @@ impl<'a> Line<'a> {
         self.pretty.parts.has(part)
     }
 
-    fn look(&self, style: &str) -> Appearance {
-        self.if_colored(|theme| Appearance::resolve(style, theme))
+    fn is_colored(&self) -> bool {
+        self.pretty.depth != ColorDepth::None
     }
 
-    /// Spares asking the theme for a look that would not be drawn.
-    fn if_colored(&self, look: impl FnOnce(&dyn Theme) -> Appearance) -> Appearance {
-        if self.pretty.depth == ColorDepth::None { Appearance::new() } else { look(self.theme) }
+    #[inline(always)]
+    fn style(&mut self, style: &str) -> Pen {
+        self.pen(Named::Style, style, |theme| Appearance::resolve(style, theme))
     }
-}
 
-/// `source=src/main.rs:7`, if the call site was stored.
-fn source<'a>(stored: Option<&Value<'_>>) -> Option<Field<'a>> {
-    let source = stored?.as_object()?;
-    let (file, line) = (source.get("file").and_then(Value::as_str)?, source.get("line")?);
-    Some(Field::new("source", format!("{file}:{line}")))
+    /// Spares asking the theme for a look that would not be drawn, or that it has given before.
+    #[inline(always)]
+    fn pen(&mut self, named: Named, name: &str, look: impl Fn(&dyn Theme) -> Appearance) -> Pen {
+        if self.is_colored() { self.colored_pen(named, name, &look) } else { Pen::PLAIN }
+    }
+
+    fn colored_pen(
+        &mut self,
+        named: Named,
+        name: &str,
+        look: &dyn Fn(&dyn Theme) -> Appearance,
+    ) -> Pen {
+        let Pretty { serial, depth, .. } = *self.pretty;
+        if self.keeps_pens
+            && let Some(pen) = self.memo.pen(serial, named, name)
+        {
+            return pen;
+        }
+        let pen = Pen::new(look(self.theme), depth, &mut self.memo.scratch);
+        if self.keeps_pens {
+            self.memo.keep_pen(serial, named, name, pen);
+        }
+        pen
+    }
 }

@@ -3,11 +3,12 @@
 use std::{fmt, sync::Arc};
 
 use jiff::tz::TimeZone;
-use magic_core::{
-    BoxError, ColorDepth, DefaultTheme, Formatter, Part, Parts, Record, Theme, Timestamp,
-};
+use magic_core::{BoxError, ColorDepth, DefaultTheme, Formatter, Part, Parts, Record, Theme};
 
-use crate::line::Line;
+use crate::{
+    line::Line,
+    memo::{Memo, Serial, TimeText},
+};
 
 /// Lays records out for people: time, level, tags, the styled message, fields, and the error's chain.
 ///
@@ -19,6 +20,7 @@ pub struct Pretty {
     pub(crate) theme: Arc<dyn Theme>,
     pub(crate) parts: Parts,
     zone: TimeZone,
+    pub(crate) serial: Serial,
 }
 
 impl Pretty {
@@ -31,17 +33,18 @@ impl Pretty {
             theme: Arc::new(DefaultTheme),
             parts: Parts::all_but(&[Date, Service, Environment, LoggerId, Metadata, Id]),
             zone: TimeZone::system(),
+            serial: Serial::next(),
         }
     }
 
     /// How many colours to use.
     pub fn color_depth(self, depth: ColorDepth) -> Self {
-        Self { depth, ..self }
+        Self { depth, serial: Serial::next(), ..self }
     }
 
     /// The theme of the messages and of the other parts.
     pub fn theme(self, theme: impl Theme + 'static) -> Self {
-        Self { theme: Arc::new(theme), ..self }
+        Self { theme: Arc::new(theme), serial: Serial::next(), ..self }
     }
 
     /// Adds a part.
@@ -56,13 +59,13 @@ impl Pretty {
 
     /// Appends `record`. Given the terminal's `width`, fields that do not fit move to a new line.
     pub fn write(&self, record: &Record<'_>, width: Option<usize>, out: &mut Vec<u8>) {
-        record.with_theme(&*self.theme, |theme| Line::new(self, theme, out).draw(record, width));
+        record.with_theme(&*self.theme, |theme| {
+            Memo::with(|memo| Line::new(self, theme, memo, out).draw(record, width));
+        });
     }
 
-    /// `2025-12-15 03:34:35.123`
-    pub(crate) fn local_time(&self, timestamp: Timestamp) -> [u8; 23] {
-        let instant = jiff::Timestamp::from_millisecond(timestamp.as_millis())
-            .unwrap_or(jiff::Timestamp::MAX);
+    pub(crate) fn local_time(&self, second: i64) -> TimeText {
+        let instant = jiff::Timestamp::from_second(second).unwrap_or(jiff::Timestamp::MAX);
         let time = self.zone.to_datetime(instant);
         let mut text = *b"0000-00-00 00:00:00.000";
         let small = [
@@ -73,9 +76,7 @@ impl Pretty {
             (19, time.second()),
         ];
         let numbers = small.map(|(end, number)| (end, i16::from(number)));
-        for (mut end, mut number) in
-            numbers.into_iter().chain([(4, time.year()), (23, time.millisecond())])
-        {
+        for (mut end, mut number) in numbers.into_iter().chain([(4, time.year())]) {
             while number > 0 {
                 end -= 1;
                 text[end] += (number % 10) as u8;

@@ -1,5 +1,7 @@
 //! The tests of the pretty layout. Those that need a terminal or a pipe are in `magiclogger`.
 
+mod shortcuts;
+
 use std::sync::Arc;
 
 use magic_core::{
