@@ -5,9 +5,12 @@
 mod conversion;
 mod fetch;
 mod gallery;
+mod probe;
 #[path = "../servers/src/programs.rs"]
 #[allow(dead_code, reason = "magic-servers owns this file, and reads the rest of it")]
 mod programs;
+mod reading;
+mod records;
 mod svg;
 
 use std::{
@@ -27,6 +30,7 @@ usage: cargo xtask test                   every test, doc examples included; fet
        cargo xtask bench plugins          redaction, sampling and rate limits; fails if a target is missed
        cargo xtask bench network          the network transports beside their bare drivers; fails if a target is missed
        cargo xtask bench convert          the memory of `magiclog convert`; fails unless it stays flat
+       cargo xtask bench reading [MB]     `magiclog view` and a filter beside jq, on 1000 MB; fails if a target is missed
        cargo xtask gallery [THEME FILE]   a picture of the gallery example; by default the README's";
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
@@ -46,6 +50,11 @@ fn main() -> ExitCode {
             cargo("run --release --locked --package magic-benches --features network -- network")
         }),
         ["bench", "convert"] => conversion::run(),
+        ["bench", "reading"] => reading::run(reading::MEGABYTES),
+        ["bench", "reading", size] => size
+            .parse()
+            .context("the size is a number of megabytes, such as 100")
+            .and_then(reading::run),
         ["gallery"] => gallery::run("dark", &Path::new(ROOT).join("docs/gallery.svg")),
         ["gallery", theme, file] => gallery::run(theme, file.as_ref()),
         _ => {
@@ -63,6 +72,12 @@ fn cargo(arguments: &str) -> Result<()> {
         cargo.args(arguments.split(' ')).current_dir(ROOT).status().context("cannot run cargo")?;
     ensure!(status.success(), "`cargo {arguments}` failed");
     Ok(())
+}
+
+/// Builds `magiclog` for the benchmarks, which share the one build, and gives its path.
+fn magiclog() -> Result<PathBuf> {
+    cargo("build --release --locked --package magic-cli --features parquet")?;
+    built("release/magiclog")
 }
 
 /// The path of a program that cargo has built, such as `release/magiclog`.
