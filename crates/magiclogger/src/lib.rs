@@ -397,5 +397,6 @@ pub mod integrations {
 #[cfg_attr(all(feature = "flight-recorder", feature = "rate-limit", feature = "sample"), doc = include_str!("../../../docs/volume.md"))]
 #[cfg_attr(all(feature = "enrich", feature = "filter", feature = "metrics", feature = "validate"), doc = include_str!("../../../docs/plugins.md"))]
 #[cfg_attr(feature = "audit", doc = include_str!("../../../docs/audit.md"))]
+#[cfg_attr(feature = "query", doc = include_str!("../../../docs/queries.md"))]
 #[doc = include_str!("../../../docs/extending.md")]
 struct Manual;

@@ -11,7 +11,7 @@ use jiff::{
     },
     tz::TimeZone,
 };
-use magic_core::{Field, Object, Record, Timestamp, Value};
+use magic_core::Timestamp;
 
 use crate::{QueryError, number::is_number};
 
@@ -169,11 +169,7 @@ fn epoch(digits: &str) -> Read<Timestamp> {
                     2025-12-15",
         );
     }
-    let members = [("id", "-"), ("timestamp", digits), ("level", "info"), ("message", "")];
-    let record = Object::from_iter(members.map(|(key, value)| Field::new(key, value)));
-    Record::from_value(Value::Object(record), 0)
-        .map(|record| record.timestamp())
-        .map_err(|_| OUT_OF_RANGE)
+    Timestamp::from_value(&digits.into()).ok_or(OUT_OF_RANGE)
 }
 
 fn in_range(time: Result<jiff::Timestamp, jiff::Error>) -> Read<Timestamp> {
