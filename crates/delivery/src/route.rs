@@ -51,6 +51,12 @@ impl Route {
         self
     }
 
+    /// The level from which it takes records.
+    #[doc(hidden)]
+    pub fn lowest_level(&self) -> Level {
+        self.level.unwrap_or(Level::Trace)
+    }
+
     /// Whether the level and the tags pass, which can be asked before the rest is formatted.
     #[doc(hidden)]
     pub fn takes_outline(&self, record: &Record<'_>) -> bool {

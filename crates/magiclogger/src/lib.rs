@@ -53,6 +53,7 @@
 //! | `console` | yes | [`ConsoleTransport`], [`init`], and a console for a logger given no transport |
 //! | `file` | yes | [`FileTransport`] |
 //! | `log` | yes | the `log` crate's records, once a logger is installed |
+//! | `config` | no | `Config`: a logger from a TOML file, with levels that can be reloaded |
 //! | `tracing` | no | `tracing`'s events, once a logger is installed, and `integrations::tracing::layer` |
 //! | `opentelemetry` | no | the current OpenTelemetry span as each record's `trace` |
 //! | `tower` | no | `integrations::tower::RequestLogLayer`, for axum and other HTTP services |
@@ -76,11 +77,18 @@
 //! | `query` | no | `query`, the language that picks records |
 //! | `reader` | no | `reader`, which reads log files |
 
+#[cfg(feature = "config")]
+mod config;
 #[cfg(feature = "console")]
 mod init;
 pub mod transports;
 mod wiring;
 
+#[cfg(feature = "config")]
+#[doc(hidden)]
+pub use config::support as config_support;
+#[cfg(feature = "config")]
+pub use config::{Config, ConfigError, ConfigWatch, Reloaded};
 #[cfg(feature = "console")]
 pub use init::init;
 #[cfg(feature = "tokio")]

@@ -304,15 +304,7 @@ impl Builder {
     /// transports or plugins share a name, there is no transport and no console to fall back on, a limit
     /// is out of range, a seal refuses its transport, or a thread cannot be started.
     pub fn build(mut self) -> Result<Logger, SetupError> {
-        for (option, value, allowed) in [
-            ("max_record_bytes", self.settings.max_record_bytes, RECORD_BYTES),
-            ("max_depth", self.settings.max_depth, DEPTHS),
-        ] {
-            if !allowed.contains(&value) {
-                return Err(SetupError::OutOfRange { option, value, allowed });
-            }
-        }
-        let mut filter = Filter::parse(self.filter.as_deref().unwrap_or_default())?;
+        let mut filter = self.checked_filter()?;
         filter.level = filter.level.or(self.level.map(Levels::from));
         if self.transports.is_empty() {
             self.transports
@@ -350,6 +342,18 @@ impl Builder {
             .into_logger())
     }
 
+    fn checked_filter(&self) -> Result<Filter, SetupError> {
+        for (option, value, allowed) in [
+            ("max_record_bytes", self.settings.max_record_bytes, RECORD_BYTES),
+            ("max_depth", self.settings.max_depth, DEPTHS),
+        ] {
+            if !allowed.contains(&value) {
+                return Err(SetupError::OutOfRange { option, value, allowed });
+            }
+        }
+        Filter::parse(self.filter.as_deref().unwrap_or_default())
+    }
+
     pub(crate) fn without_transports(self) -> Logger {
         Self::first_logger(&self.model, self.settings, self.diagnostics, self.clock)
     }
@@ -365,6 +369,15 @@ impl Builder {
             Delivery::new(Constants::of(model), diagnostics, clock),
         ))
     }
+}
+
+/// Checks a builder's limits and its filter, and starts nothing.
+///
+/// # Errors
+///
+/// Fails as [`Builder::build`] would for those.
+pub fn check_builder(builder: &Builder) -> Result<(), SetupError> {
+    builder.checked_filter().map(drop)
 }
 
 impl fmt::Debug for Builder {

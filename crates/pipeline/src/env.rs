@@ -2,10 +2,9 @@
 
 use std::env;
 
-use magic_delivery::DiagnosticKind;
-
 use crate::{
     Logger,
+    control::reload::report_setup,
     levels::{Directive, Filter},
 };
 
@@ -76,9 +75,5 @@ fn is_this_program(word: &str) -> bool {
 }
 
 fn warn(logger: &Logger, variable: &str, problem: &str) {
-    logger.family().delivery.report(
-        DiagnosticKind::Setup,
-        format_args!("in {variable}, {problem}"),
-        None,
-    );
+    report_setup(logger, &format_args!("in {variable}, {problem}"));
 }

@@ -90,16 +90,20 @@ pub use timer::Timer;
 pub use trace::{ParseTraceError, TraceContext};
 pub use writer::LogWriter;
 
-/// What the integrations share with this crate. It follows semantic versioning, but is of no use to an
+/// What the integrations and the facade share with this crate. It follows semantic versioning, but is of no use to an
 /// application.
 #[doc(hidden)]
 pub mod support {
+    pub use magic_delivery::support::Ticker;
+
     pub use crate::{
         bridge::{
             Event, are_related, monotonic, scoped_logger, settle, settle_async, submit_event,
             text_of, wants,
         },
+        builder::check_builder,
         capture::Collector,
+        control::reload::{LevelChange, change_levels, report_setup},
         levels::{is_wanted_anywhere, lowest_wanted_level, watch_levels},
         timer::log_with_duration,
     };

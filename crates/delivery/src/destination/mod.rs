@@ -164,7 +164,13 @@ impl Destination {
         Self { call_timeout: Some(timeout), ..self }
     }
 
-    pub(crate) fn check(&self) -> Result<(), OptionError> {
+    /// Checks the settings, and opens nothing.
+    ///
+    /// # Errors
+    ///
+    /// Names one that cannot be used.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), OptionError> {
         match (&self.shape, self.batch_setting) {
             (Shape::Batch(_), _) => self.batching.check(),
             (_, None) => Ok(()),

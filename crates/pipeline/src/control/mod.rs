@@ -3,6 +3,7 @@
 mod groups;
 mod levels;
 mod plugins;
+pub(crate) mod reload;
 mod transports;
 
 use std::time::Duration;

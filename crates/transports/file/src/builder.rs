@@ -126,6 +126,16 @@ impl FileBuilder {
         FileTransport::start(settings).map_err(|error| error.about(&self.path))
     }
 
+    /// Checks the options, and opens nothing.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`open`](Self::open) would for them.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), OpenError> {
+        self.settings().map(drop).map_err(|problem| OpenError::options(&self.path, problem))
+    }
+
     fn settings(&self) -> Result<Settings, String> {
         let max_bytes = size("max_size", self.max_size.as_deref())?;
         let retention = Retention {

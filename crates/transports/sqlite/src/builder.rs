@@ -81,13 +81,25 @@ impl SqliteBuilder {
         self.start().map_err(|failure| OpenError::new(self.path, &failure))
     }
 
-    fn start(&self) -> Result<SqliteTransport, Failure> {
+    /// Checks the options, and opens nothing.
+    ///
+    /// # Errors
+    ///
+    /// Names one that cannot be used.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), OptionError> {
         let text = self.path.to_string_lossy();
         let is_file = !["", ":memory:"].contains(&&*text)
             && !["file:", "sqlite:"].iter().any(|scheme| text.starts_with(scheme));
         OptionError::unless(is_file, "path", "give the plain path of a file, such as logs.db")?;
         let problem = format_args!("{:?} is too long; give at most an hour", self.busy_timeout);
         OptionError::unless(self.busy_timeout.as_secs() <= 3600, "busy_timeout", problem)?;
+        self.retention.map(Retention::new).transpose()?;
+        Tables::new(&self.table).map(drop)
+    }
+
+    fn start(&self) -> Result<SqliteTransport, Failure> {
+        self.check()?;
         let retention = self.retention.map(Retention::new).transpose()?;
         let settings = Settings {
             // Reopening must find the same place after the working directory changes.
