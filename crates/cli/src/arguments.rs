@@ -6,12 +6,14 @@ use std::{
 };
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use magic_core::{Level, OptionError, Part, Style};
+use magic_core::{OptionError, Part};
 use magic_plugin_audit::Checkpoint;
 use magic_terminal::{Theme, ThemeError};
 use magic_transport_console::ColorChoice;
 
-/// Shows MAGIC logs with their styles restored, converts them, and verifies audit chains.
+use crate::{filters::Filters, input::Input, view::View};
+
+/// Reads, queries, converts and ships logs: MAGIC's, with their styles restored, and other loggers'.
 #[derive(Parser)]
 #[command(
     name = "magiclog",
@@ -19,9 +21,7 @@ use magic_transport_console::ColorChoice;
     args_conflicts_with_subcommands = true,
     args_override_self = true
 )]
-#[command(
-    after_help = "Exit status: 0 done, 1 some input could not be read, written or verified, 2 wrong usage."
-)]
+#[command(after_help = "Exit status: 0 done, 1 the data or a delivery fell short, 2 wrong usage.")]
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub(crate) command: Option<Command>,
@@ -40,46 +40,12 @@ pub(crate) enum Command {
 }
 
 #[derive(Args)]
-pub(crate) struct Input {
-    /// Logs to read, in order; with none, or for `-`, standard input
-    #[arg(value_name = "FILE")]
-    pub(crate) files: Vec<PathBuf>,
-
-    /// Skip, and report, any line longer than this
-    #[arg(long, value_name = "BYTES", default_value_t = magic_reader::MAX_LINE_BYTES, help_heading = "Input")]
-    pub(crate) max_line_bytes: usize,
-}
-
-#[derive(Args)]
-pub(crate) struct View {
-    #[command(flatten)]
-    pub(crate) input: Input,
-
-    /// Only records at this level or above: trace, debug, info, warn, error or fatal
-    #[arg(short, long, help_heading = "Filters")]
-    pub(crate) level: Option<Level>,
-
-    /// Only records with this style somewhere in the message, such as red or red.bold
-    #[arg(long, help_heading = "Filters")]
-    pub(crate) style: Option<Style>,
-
-    /// When to use colour; auto follows the terminal, NO_COLOR and CLICOLOR_FORCE
-    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
-    pub(crate) color: Color,
-
-    /// Lines for people, or canonical JSON lines
-    #[arg(long, value_name = "FORM", default_value = "pretty", help_heading = "Output")]
-    pub(crate) output: Output,
-
-    /// default, ocean, forest, sunset, minimal, cyberpunk, dark or neon, or a TOML or JSON file
-    #[arg(long, value_name = "NAME", value_parser = theme, help_heading = "Output")]
-    pub(crate) theme: Option<Theme>,
-}
-
-#[derive(Args)]
 pub(crate) struct Convert {
     #[command(flatten)]
     pub(crate) input: Input,
+
+    #[command(flatten)]
+    pub(crate) filters: Filters,
 
     /// The format to write
     #[arg(long, value_name = "FORMAT")]
@@ -196,7 +162,7 @@ fn part(name: &str) -> Result<Part, String> {
 }
 
 /// A word that is no built-in theme is still taken for one, unless there is such a file.
-fn theme(name: &str) -> Result<Theme, ThemeError> {
+pub(crate) fn theme(name: &str) -> Result<Theme, ThemeError> {
     let is_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
     Theme::named(name).or_else(|error| if is_file { Theme::from_file(name) } else { Err(error) })
 }
@@ -228,10 +194,4 @@ impl From<Color> for ColorChoice {
             Color::Never => Self::Never,
         }
     }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Output {
-    Pretty,
-    Json,
 }

@@ -6,16 +6,16 @@ use std::{
     path::Path,
 };
 
-use magic_core::{BoxError, DocumentFormatter, MEMBERS};
-use magic_reader::Line;
+use magic_core::{BoxError, DocumentFormatter, MEMBERS, Record};
 use magic_transport_console::Stream;
 use same_file::Handle;
 
 use crate::{
     arguments::{Convert, Format},
-    formats,
-    input::{self, Consumer, TextAsRecords},
+    formats, input,
+    progress::Progress,
     report::Report,
+    scan::report_hidden_text,
 };
 
 /// Checks the arguments, and gives the format that they ask for.
@@ -26,10 +26,7 @@ pub(crate) fn prepare(options: &Convert) -> Result<Box<dyn DocumentFormatter>, B
         return Err("Parquet is not for a terminal; name a file with -o".into());
     }
     let output = regular_file(output_path(options), Handle::stdout);
-    let files = Vec::from_iter(
-        options.input.files.iter().map(|path| Some(&**path).filter(|path| *path != "-")),
-    );
-    let mut inputs = if files.is_empty() { vec![None] } else { files }.into_iter();
+    let mut inputs = options.input.paths().into_iter().map(|path| (path != "-").then_some(path));
     if output.is_some() && inputs.any(|path| regular_file(path, Handle::stdin) == output) {
         return Err(
             "the output is also an input, which writing would destroy; name another file".into()
@@ -60,10 +57,9 @@ pub(crate) fn run(
         path: output_path(options),
         file: None,
         is_begun: false,
-        text_as_records: TextAsRecords::default(),
         out: Vec::new(),
     };
-    input::read(&options.input, &mut converter, report)?;
+    read(options, &mut converter, report)?;
     // A misspelt input must not cost the output of an earlier run.
     if !converter.is_begun && report.has_fallen_short() {
         return Ok(());
@@ -71,6 +67,44 @@ pub(crate) fn run(
     converter.begin()?;
     converter.format.finish(&mut converter.out).map_err(io::Error::other)?;
     converter.flush()
+}
+
+/// Converts file by file. What cannot be read is reported, and passed over.
+fn read(options: &Convert, converter: &mut Converter<'_>, report: &mut Report) -> io::Result<()> {
+    const RECORDS_A_STEP: u64 = 256;
+    let (paths, filter) = (options.input.paths(), options.filters.query());
+    let mut progress = Progress::new(&paths, converter.path.is_none());
+    let (mut earlier_bytes, mut records, mut hidden_text) = (0, 0, 0);
+    for path in paths {
+        let Some((name, mut reader)) = progress.aside(|| options.input.open(path, report)) else {
+            continue;
+        };
+        loop {
+            if !reader.has_line_ready() {
+                converter.flush()?;
+            }
+            match reader.read_item() {
+                Ok(Some(item)) => match (item.text().is_some(), item.into_record(true)) {
+                    (_, record) if filter.matches(&record) => converter.push(&record)?,
+                    (is_text, _) => hidden_text += u64::from(is_text),
+                },
+                Ok(None) => break,
+                Err(error) => {
+                    converter.flush()?;
+                    progress.aside(|| input::report_failure(&name, &error, report));
+                }
+            }
+            records += 1;
+            if records % RECORDS_A_STEP == 0 {
+                progress.set(earlier_bytes + reader.bytes_read(), records);
+            }
+        }
+        converter.flush()?;
+        earlier_bytes += reader.bytes_read();
+        progress.aside(|| input::report_notes(&name, reader.notes(), report));
+    }
+    progress.aside(|| report_hidden_text(hidden_text, report));
+    Ok(())
 }
 
 fn output_path(options: &Convert) -> Option<&Path> {
@@ -92,7 +126,6 @@ struct Converter<'a> {
     path: Option<&'a Path>,
     file: Option<File>,
     is_begun: bool,
-    text_as_records: TextAsRecords,
     out: Vec<u8>,
 }
 
@@ -115,14 +148,10 @@ impl Converter<'_> {
             None => error,
         }
     }
-}
 
-impl Consumer for Converter<'_> {
-    fn line(&mut self, line: Line<'_>) -> io::Result<()> {
+    fn push(&mut self, record: &Record<'_>) -> io::Result<()> {
         self.begin()?;
-        self.format
-            .push(&self.text_as_records.record(line), &mut self.out)
-            .map_err(io::Error::other)
+        self.format.push(record, &mut self.out).map_err(io::Error::other)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -2,9 +2,12 @@
 
 mod arguments;
 mod convert;
+mod filters;
 mod formats;
 mod input;
+mod progress;
 mod report;
+mod scan;
 mod verify;
 mod view;
 
@@ -21,7 +24,10 @@ fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let mut report = Report::default();
     let written = match arguments.command.unwrap_or(Command::View(arguments.view)) {
-        Command::View(view) => view::run(&view, &mut report),
+        Command::View(view) => match view.follows() {
+            Ok(follows) => view::run(&view, follows, &mut report),
+            Err(mistake) => return report.wrong_usage(mistake),
+        },
         Command::Convert(options) => match convert::prepare(&options) {
             Ok(format) => convert::run(&options, format, &mut report),
             Err(mistake) => return report.wrong_usage(mistake),

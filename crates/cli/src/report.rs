@@ -1,6 +1,6 @@
 //! What goes to standard error, and the exit status.
 
-use std::{fmt::Display, io, process::ExitCode};
+use std::{fmt::Display, io, process::ExitCode, sync::Mutex};
 
 use magic_core::visible;
 use magic_transport_console::Stream;
@@ -8,14 +8,27 @@ use magic_transport_console::Stream;
 #[derive(Default)]
 pub(crate) struct Report {
     fell_short: bool,
+    /// The messages that wait, while a pager has the screen.
+    held: Option<Mutex<String>>,
 }
 
 impl Report {
     /// Tells of something that leaves the result whole.
     pub(crate) fn note(&self, message: impl Display) {
-        // With standard error broken there is no one left to tell.
-        _ = Stream::Stderr
-            .write(format!("magiclog: {}\n", visible(&message.to_string())).as_bytes());
+        let line = format!("magiclog: {}\n", visible(&message.to_string()));
+        match self.held.as_ref().and_then(|held| held.lock().ok()) {
+            Some(mut held) => held.push_str(&line),
+            None => tell(&line),
+        }
+    }
+
+    /// Keeps messages back until [`Self::release`].
+    pub(crate) fn hold(&mut self) {
+        self.held.get_or_insert_default();
+    }
+
+    pub(crate) fn release(&mut self) {
+        tell(&self.held.take().and_then(|held| held.into_inner().ok()).unwrap_or_default());
     }
 
     /// Tells of something that is missing from the result.
@@ -42,4 +55,9 @@ impl Report {
         }
         ExitCode::from(u8::from(self.fell_short))
     }
+}
+
+fn tell(text: &str) {
+    // With standard error broken there is no one left to tell.
+    _ = Stream::Stderr.write(text.as_bytes());
 }

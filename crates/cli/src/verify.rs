@@ -64,8 +64,9 @@ pub(crate) fn run(
 }
 
 fn open(path: &Path) -> io::Result<(String, impl BufRead)> {
-    let (name, input) = input::open(path)?;
-    Ok((name, BufReader::with_capacity(64 << 10, input::decoded(input))))
+    let (name, bytes) = input::open_bytes(path)?;
+    let text = magic_reader::text_bytes(bytes, magic_reader::MAX_EXPANSION)?;
+    Ok((name, BufReader::with_capacity(64 << 10, text)))
 }
 
 /// By their first records, since rotated files are named in many ways. A pipe can be read only once, so with one

@@ -2,6 +2,8 @@
 
 use std::{error::Error, fmt, io};
 
+use crate::unpack::Expands;
+
 /// A line that could not be read.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -22,6 +24,33 @@ pub enum ReadError {
         /// The system's reason. It is in the message, so it is not also the error's `source`.
         cause: io::Error,
     },
+    /// The input is compressed, and grows past the limit. Nothing more is read from it.
+    #[non_exhaustive]
+    Expands {
+        /// The number of the line, from 1.
+        line: u64,
+        /// The limit.
+        max_expansion: u64,
+    },
+    /// The input cannot be opened, or is of a kind that cannot be read. Nothing is read from it.
+    #[non_exhaustive]
+    Unreadable {
+        /// The reason, which is the message.
+        cause: io::Error,
+    },
+}
+
+impl ReadError {
+    pub(crate) fn io(line: u64, cause: io::Error) -> Self {
+        match cause.downcast() {
+            Ok(Expands(max_expansion)) => Self::Expands { line, max_expansion },
+            Err(cause) => Self::Io { line, cause },
+        }
+    }
+
+    pub(crate) fn unreadable(cause: io::Error) -> Self {
+        Self::Unreadable { cause }
+    }
 }
 
 impl fmt::Display for ReadError {
@@ -31,6 +60,10 @@ impl fmt::Display for ReadError {
                 write!(f, "line {line} is over the limit of {max_bytes} bytes, and was skipped")
             }
             Self::Io { line, cause } => write!(f, "cannot read line {line}: {cause}"),
+            Self::Expands { line, max_expansion } => {
+                write!(f, "stopped at line {line}: {}", Expands(*max_expansion))
+            }
+            Self::Unreadable { cause } => cause.fmt(f),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Reads MAGIC log records from files and pipes.
+//! Reads logs as MAGIC records: ours and other loggers', from files, pipes and stores.
 //!
 //! ```
 //! use magic_reader::{Line, Reader};
@@ -13,16 +13,47 @@
 //! # Ok::<(), magic_reader::ReadError>(())
 //! ```
 //!
+//! A [`Follower`] reads a file as it grows, across rotations.
+//!
 //! # Guarantees
 //!
 //! - Every line that is not blank comes back, in order: as a record, as text, or as an error that
-//!   names it.
+//!   names it. What had to be guessed is among the [notes](Reader::notes).
+//! - A record without an id gets one that is the same at each reading, and differs between identical lines.
 //! - Memory follows the longest line, not the size of the input.
-//! - A byte-order mark, UTF-16 with such a mark, and CRLF make no difference.
+//! - A byte-order mark, UTF-16, CRLF, pretty-printed JSON and one JSON array make no difference.
+//!
+//! # Features
+//!
+//! `gzip`, `zstd`, `csv`, `xml`, `parquet` and `sqlite` each add that kind of input, which is known by its content.
 
+mod decode;
+mod entries;
 mod error;
+mod follow;
+mod input;
 mod lines;
+mod notes;
+mod parallel;
+mod position;
+mod raw;
 mod reader;
+mod scanner;
+mod sequence;
+mod tables;
+mod unpack;
 
 pub use error::ReadError;
+pub use follow::Follower;
+pub use notes::Note;
+#[doc(hidden)]
+pub use parallel::Work;
+pub use position::Position;
+#[doc(hidden)]
+pub use raw::{RawLines, text_bytes};
+#[doc(hidden)]
+pub use reader::open_file;
 pub use reader::{Line, MAX_LINE_BYTES, Reader};
+#[doc(hidden)]
+pub use sequence::Item;
+pub use unpack::MAX_EXPANSION;

@@ -11,7 +11,7 @@ pub struct Note {
 }
 
 impl Note {
-    /// The number of the line, from 1.
+    /// The number of the line, from 1; or 0, if it is about the file.
     pub fn line(&self) -> u64 {
         self.line
     }
@@ -19,7 +19,10 @@ impl Note {
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}, and any like it: {}", self.line, self.text)
+        match self.line {
+            0 => f.write_str(&self.text),
+            line => write!(f, "line {line}, and any like it: {}", self.text),
+        }
     }
 }
 
@@ -36,6 +39,14 @@ impl Notes {
     pub(crate) fn add(&mut self, kind: &'static str, text: impl FnOnce() -> String) {
         if self.all.iter().all(|note| note.kind != kind) {
             self.all.push(Note { kind, line: self.line, text: text() });
+        }
+    }
+
+    /// Adds the notes about later lines.
+    pub(crate) fn merge(&mut self, later: Self) {
+        for note in later.all {
+            self.line = note.line;
+            self.add(note.kind, || note.text);
         }
     }
 }

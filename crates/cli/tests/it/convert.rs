@@ -9,8 +9,8 @@ use std::{
 
 use magic_testing::{formatted, samples};
 use magiclogger::{
-    CsvFormat, FileTransport, HtmlFormat, JsonFormat, Logger, MarkdownFormat, ParquetFormat, Part,
-    PlainFormat, Record, XmlFormat, YamlFormat,
+    CsvFormat, FileTransport, HtmlFormat, JsonFormat, Logger, MarkdownFormat, Part, PlainFormat,
+    Record, XmlFormat, YamlFormat,
     formats::json::JsonTime,
     terminal::{Table, Theme},
 };
@@ -115,13 +115,15 @@ fn record_is_written_before_the_input_ends() {
 }
 
 #[test]
+#[cfg(feature = "parquet")]
 fn rotated_file_is_archived_as_the_parquet_that_convert_writes() {
     let folder = tempfile::tempdir().unwrap();
     let (live, converted) = (folder.path().join("app.log"), folder.path().join("converted"));
     fs::write(&live, format!("{LINE}\n")).unwrap();
     stdout(&format!("convert {} --to parquet -o {}", live.display(), converted.display()), "");
-    let file =
-        FileTransport::builder(&live).max_size(1).archive_as("parquet", ParquetFormat::new());
+    let file = FileTransport::builder(&live)
+        .max_size(1)
+        .archive_as("parquet", magiclogger::ParquetFormat::new());
     let log = Logger::builder().transport("file", file.open().unwrap()).build().unwrap();
     log.error("next");
     log.close(Duration::from_secs(60)).unwrap();
@@ -184,7 +186,7 @@ fn other_compressions_are_refused_with_a_remedy() {
     for (start, tool) in [(&b"\xfd7zXZ\0\0"[..], "xz"), (b"BZh91AY&SY", "bzip2")] {
         let ran = run("convert --to csv", start);
         let error =
-            format!("magiclog: cannot open -: it is {tool}; pipe it through `{tool} -dc`\n");
+            format!("magiclog: standard input: it is {tool}; pipe it through `{tool} -dc`\n");
         assert_eq!((ran.code, &*ran.stdout, ran.stderr), (Some(1), "", error));
     }
 }

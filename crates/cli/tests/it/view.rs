@@ -25,7 +25,7 @@ npm WARN deprecated, a line from another program
 ";
     assert_eq!(stdout("view variants.log", ""), expected);
     assert_eq!(stdout("", LOG), expected);
-    assert_eq!(stdout("variants.log -", LOG), expected.repeat(2));
+    assert_eq!(stdout("--no-merge variants.log -", LOG), expected.repeat(2));
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn json_that_is_not_a_record_is_shown_and_explained_once() {
     assert_eq!((ran.code, &*ran.stdout), (Some(0), log));
     assert_eq!(
         ran.stderr,
-        "magiclog: standard input: line 2, and any like it, counts as text: not a MAGIC record: it has no `timestamp`\n"
+        "magiclog: standard input: line 2, and any like it: it counts as text: not a MAGIC record: it has no `timestamp`\n"
     );
 }
 
@@ -118,7 +118,7 @@ fn json_that_is_not_a_record_is_shown_and_explained_once() {
 fn guess_at_an_encoding_is_told() {
     let ran = run("", b"caf\xe9\n");
     assert_eq!((ran.code, &*ran.stdout), (Some(0), "café\n"));
-    assert!(ran.stderr.contains("line 1 is not UTF-8"));
+    assert!(ran.stderr.contains("line 1, and any like it: it is not UTF-8"));
 }
 
 #[test]

@@ -9,7 +9,11 @@ const RECORD: &str =
     r#"{"timestamp":1765769675123,"level":"info","message":"café 😀","styles":[[5,7,"red"]]}"#;
 const MARKUP: &str = "café <red>😀</>";
 
-fn summary(reader: Reader<impl Read>) -> Vec<String> {
+fn reader_of(bytes: impl AsRef<[u8]>) -> Reader {
+    Reader::new(io::Cursor::new(bytes.as_ref().to_vec()))
+}
+
+fn summary(reader: Reader) -> Vec<String> {
     let describe = |line| match line {
         Ok(Line::Record(record)) => record.message().to_markup(),
         Ok(Line::Text(text)) => format!("text {text}"),
@@ -23,7 +27,7 @@ fn what_is_not_a_record_comes_back_as_text_in_order() {
     let log = format!("plain\n{}\n\n  \nnull\n[1]\n{{\"a\":1}}\n{RECORD}", &RECORD[..9]);
     let expected =
         ["text plain", "text {\"timesta", "text null", "text [1]", "text {\"a\":1}", MARKUP];
-    assert_eq!(summary(Reader::new(log.as_bytes())), expected);
+    assert_eq!(summary(reader_of(&log)), expected);
 }
 
 #[test]
@@ -36,7 +40,7 @@ fn marks_utf16_and_line_ends_make_no_difference() {
     for saved in
         [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), windows.clone().into(), joined.into()]
     {
-        let read = |bytes: &[u8]| Reader::new(bytes).collect::<Result<Vec<_>, _>>().unwrap();
+        let read = |bytes: &[u8]| reader_of(bytes).collect::<Result<Vec<_>, _>>().unwrap();
         assert_eq!(read(&saved), read(plain.as_bytes()));
     }
 }
@@ -46,24 +50,24 @@ fn line_that_is_not_utf8_is_read_and_named() {
     let mut reader = Reader::new(&b"ok\ncaf\xe9 \x80\n\xc3\xa9 cut \xc3"[..]);
     let lines = Vec::from_iter(reader.by_ref().map(Result::unwrap));
     assert_eq!(lines, ["ok", "café €", "é cut \u{fffd}"].map(|text| Line::Text(text.into())));
-    assert_eq!(reader.first_line_not_utf8(), Some(2));
+    assert_eq!(Vec::from_iter(reader.notes().iter().map(|note| note.line())), [2]);
 }
 
 #[test]
 fn identical_lines_without_an_id_get_different_and_lasting_ones() {
     let log = format!("{RECORD}\n{RECORD}\n");
-    let lines = Vec::from_iter(Reader::new(log.as_bytes()).map(Result::unwrap));
+    let lines = Vec::from_iter(reader_of(&log).map(Result::unwrap));
     let [Line::Record(first), Line::Record(second)] = &lines[..] else { panic!("{lines:?}") };
     assert_ne!(first.id(), second.id());
     let under_a_banner = format!("banner\n\n{log}");
-    assert!(Reader::new(under_a_banner.as_bytes()).skip(1).map(Result::unwrap).eq(lines));
+    assert!(reader_of(under_a_banner).skip(1).map(Result::unwrap).eq(lines));
 }
 
 #[test]
 fn ten_megabyte_line_is_read_whole() {
     let long = "x".repeat(10_000_000);
     let log = format!("{}\n{RECORD}", RECORD.replace("😀", &format!("😀{long}")));
-    assert!(summary(Reader::new(log.as_bytes())) == [format!("{MARKUP}{long}"), MARKUP.into()]);
+    assert!(summary(reader_of(&log)) == [format!("{MARKUP}{long}"), MARKUP.into()]);
 }
 
 #[test]
@@ -71,7 +75,7 @@ fn line_over_the_limit_is_named_and_the_next_is_read() {
     let log = "1234\r\n12345\n123456\n1234567890\nnext\n12345";
     let refusal = |line| format!("line {line} is over the limit of 4 bytes, and was skipped");
     assert_eq!(
-        summary(Reader::new(log.as_bytes()).max_line_bytes(4)),
+        summary(reader_of(&log).max_line_bytes(4)),
         ["text 1234".into(), refusal(2), refusal(3), refusal(4), "text next".into(), refusal(6)]
     );
 }
@@ -97,7 +101,7 @@ proptest! {
     fn damage_to_one_line_spares_its_neighbours(damage in vec(any::<(prop::sample::Index, u8)>(), 1..4)) {
         let mut damaged = RECORD.as_bytes().to_vec();
         damage.into_iter().for_each(|(place, byte)| *place.get_mut(&mut damaged) = byte);
-        let lines = summary(Reader::new(&[RECORD.as_bytes(), &damaged, RECORD.as_bytes()].join(&b'\n')[..]));
+        let lines = summary(reader_of(&[RECORD.as_bytes(), &damaged, RECORD.as_bytes()].join(&b'\n')[..]));
         prop_assert!(lines.len() >= 3 && lines[0] == MARKUP && lines[lines.len() - 1] == MARKUP);
     }
 }
