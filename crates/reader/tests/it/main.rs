@@ -1,5 +1,7 @@
 //! The tests of magic-reader.
 
+mod dialects;
+
 use std::io::{self, Read};
 
 use magic_reader::{Line, Reader};
