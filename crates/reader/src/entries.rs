@@ -74,7 +74,7 @@ impl Entries {
         }
         let indent = line.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
         match (&line[indent..], self.is_in_array) {
-            ([], true) if indent > 0 => return Ok(self.pass(indent)),
+            (_, true) if indent > 0 => return Ok(self.pass(indent)),
             ([], _) => return self.line(),
             ([b',', ..], true) => return Ok(self.pass(indent + 1)),
             ([b']', ..], true) => {
@@ -103,11 +103,16 @@ impl Entries {
         let broken_at = match scanned {
             Scanned::Whole(length) if length <= max_bytes => {
                 let rest = &unread[length..];
-                let is_alone = || {
-                    let filler = |byte: &&u8| matches!(byte, b',' | b' ' | b'\t' | b'\r');
-                    matches!(rest.iter().find(|byte| !filler(byte)), None | Some(b'\n'))
-                };
-                if self.is_in_array || is_alone() || unread[..length].contains(&b'\n') {
+                let is_filler = |byte: &u8| matches!(byte, b',' | b' ' | b'\t' | b'\r');
+                let next = rest.iter().take(LOOKAHEAD_BYTES).find(|byte| !is_filler(byte));
+                let may_go_on = rest.len() < LOOKAHEAD_BYTES && !self.lines.has_ended();
+                if next.is_none() && may_go_on && !self.is_in_array {
+                    return Found::Nothing;
+                }
+                if self.is_in_array
+                    || next.is_none_or(|next| *next == b'\n')
+                    || unread[..length].contains(&b'\n')
+                {
                     let comma = usize::from(rest.starts_with(b","));
                     let span = self.lines.take(length);
                     self.scanner = None;

@@ -32,7 +32,7 @@ pub(crate) enum Scanned {
 }
 
 impl Scanner {
-    /// `bytes` starts with the value, and with all that was given before.
+    /// `bytes` starts with the value, and with all that was given before. Once it has an answer, that stays.
     pub(crate) fn scan(&mut self, bytes: &[u8]) -> Scanned {
         use Token::{Colon, InEscape, InString, InWord, Separator, Value};
         while let Some(&byte) = bytes.get(self.at) {
@@ -56,10 +56,10 @@ impl Scanner {
                     Separator
                 }
                 (InWord | Value | Separator, b'}' | b']') if innermost == Some(byte - 2) => {
-                    self.open.pop();
-                    if self.open.is_empty() {
+                    if self.open.len() == 1 {
                         return Scanned::Whole(self.at + 1);
                     }
+                    self.open.pop();
                     Value
                 }
                 (InWord | Value, b',') => Separator,

@@ -3,5 +3,7 @@
 mod convert;
 mod program;
 mod secrets;
+mod several;
+mod terminal;
 mod verify;
 mod view;

@@ -1,6 +1,9 @@
 //! The tests of magic-reader.
 
 mod dialects;
+mod follow;
+mod parallel;
+mod saved;
 
 use std::io::{self, Read};
 
