@@ -35,6 +35,8 @@ pub(crate) enum Command {
     View(View),
     /// Write records in another format
     Convert(Box<Convert>),
+    /// Count records, and give rates and percentiles, by any field or by time
+    Stats(crate::stats::Stats),
     /// Check an audit chain, and name the first altered, removed or reordered record
     Verify(Verify),
 }

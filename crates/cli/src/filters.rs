@@ -34,6 +34,11 @@ pub(crate) struct Filters {
 }
 
 impl Filters {
+    /// `--since` and `--until`.
+    pub(crate) fn times(&self) -> [Option<Timestamp>; 2] {
+        [self.since, self.until]
+    }
+
     /// All of them as one.
     pub(crate) fn query(&self) -> Query {
         let flags = [

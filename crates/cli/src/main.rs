@@ -8,6 +8,7 @@ mod input;
 mod progress;
 mod report;
 mod scan;
+mod stats;
 mod verify;
 mod view;
 
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
             Ok(format) => convert::run(&options, format, &mut report),
             Err(mistake) => return report.wrong_usage(mistake),
         },
+        Command::Stats(options) => stats::run(&options, &mut report),
         Command::Verify(options) => match verify::keys(&options) {
             Ok(keys) => verify::run(options, keys, &mut report),
             Err(mistake) => return report.wrong_usage(mistake),

@@ -5,5 +5,6 @@ mod program;
 mod secrets;
 mod several;
 mod terminal;
+mod stats;
 mod verify;
 mod view;
