@@ -19,10 +19,12 @@
 //!   offsets do not count it.
 //! - Line breaks and tabs stay, inside quotes. Any other character that could drive a terminal is spelled
 //!   out, and the styles move with the text.
+//! - Nothing is lost: what a cell cannot hold exactly is also in `metadata`.
 
-use std::borrow::Cow;
+#[doc(hidden)]
+pub mod cells;
 
-use magic_core::{BoxError, ErrorInfo, Field, Formatter, Object, Record, Styled, Value};
+use magic_core::{BoxError, Formatter, Record};
 
 /// The names of the columns.
 pub const COLUMNS: [&str; 14] = [
@@ -42,15 +44,12 @@ pub const COLUMNS: [&str; 14] = [
     "trace",
 ];
 
-const KEPT: [char; 2] = ['\n', '\r'];
-/// Spreadsheets for East Asian languages also take the full-width signs.
-const FORMULA_STARTS: [char; 11] = ['=', '+', '-', '@', '\t', '\r', '\n', '＝', '＋', '－', '＠'];
-
 /// CSV, one row a record.
 ///
 /// Tags are joined with `;`, and a `;` or `\` in one has a `\` before it. `error.message` goes on through
 /// the causes. `context`, `metadata`, `styles` and `trace` are JSON. What has no column lies in `metadata`:
-/// an error with a code or a stack as `magic.error`, and members that MAGIC v1 does not define as `magic.extra`.
+/// an error with more than a name and a message as `magic.error`, members that MAGIC v1 does not define as
+/// `magic.extra`, and members that their cells do not give back exactly as `magic.exact`.
 #[derive(Clone, Debug)]
 #[must_use = "give the format to a transport"]
 pub struct CsvFormat {
@@ -84,31 +83,7 @@ impl Default for CsvFormat {
 
 impl Formatter for CsvFormat {
     fn format(&self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<(), BoxError> {
-        let (message, error) = (record.message().visible(&KEPT), record.error());
-        let styles = Some(message.to_wire_styles()).filter(|styles| !styles.is_empty());
-        write_row(
-            [
-                &record.timestamp().to_string(),
-                record.level().as_str(),
-                message.text(),
-                record.logger_id().unwrap_or_default(),
-                &tags(record),
-                error.map(ErrorInfo::name).unwrap_or_default(),
-                &error.map(message_with_causes).unwrap_or_default(),
-                &json(record.context().map(Field::as_borrowed).collect()),
-                &json(metadata(record)),
-                record.id(),
-                record.service().unwrap_or_default(),
-                record.environment().unwrap_or_default(),
-                &styles.map(|styles| Value::from(styles).to_string()).unwrap_or_default(),
-                &record
-                    .trace()
-                    .map(|trace| json(trace.members().as_borrowed()))
-                    .unwrap_or_default(),
-            ],
-            self.separator,
-            out,
-        );
+        write_row(cells::of(record).each_ref().map(|cell| &**cell), self.separator, out);
         Ok(())
     }
 
@@ -124,9 +99,7 @@ impl Formatter for CsvFormat {
 }
 
 fn write_row(cells: [&str; COLUMNS.len()], separator: u8, out: &mut Vec<u8>) {
-    for cell in cells.map(Styled::from) {
-        let cell = cell.visible(&KEPT);
-        let cell = guarded(cell.text());
+    for cell in cells.map(cells::guarded) {
         // Some spreadsheets split at all of these at once, outside quotes.
         if cell.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\r' | b'\n' | b';' | b'\t')) {
             out.push(b'"');
@@ -139,49 +112,4 @@ fn write_row(cells: [&str; COLUMNS.len()], separator: u8, out: &mut Vec<u8>) {
     }
     out.pop();
     out.extend_from_slice(b"\r\n");
-}
-
-/// A cell that already looks guarded is guarded again, so that a reader can undo exactly this.
-fn guarded(cell: &str) -> Cow<'_, str> {
-    if cell.trim_start_matches(['\'', ' ']).starts_with(FORMULA_STARTS) {
-        format!("'{cell}").into()
-    } else {
-        cell.into()
-    }
-}
-
-/// Whoever splits the tags into cells gets no formula, since a `\` also hides its sign.
-fn tags(record: &Record<'_>) -> String {
-    let escaped = record.tags().iter().map(|tag| {
-        let hides_sign = matches!(guarded(tag), Cow::Owned(_));
-        let tag = tag.replace('\\', r"\\").replace(';', r"\;");
-        if hides_sign { format!(r"\{tag}") } else { tag }
-    });
-    Vec::from_iter(escaped).join(";")
-}
-
-fn message_with_causes(error: &ErrorInfo<'_>) -> String {
-    let causes = error
-        .chain()
-        .skip(1)
-        .map(|cause| format!("; caused by {}: {}", cause.name(), cause.message()));
-    [error.message().to_owned()].into_iter().chain(causes).collect()
-}
-
-fn metadata<'r>(record: &'r Record<'_>) -> Object<'r> {
-    let has_more = |link: ErrorInfo<'_>| link.stack().is_some() || link.details().next().is_some();
-    let error = record.error().filter(|error| error.chain().any(has_more));
-    let extra = Object::from_iter(record.extra().map(Field::as_borrowed));
-    let mut metadata = record.metadata().as_borrowed();
-    error
-        .into_iter()
-        .for_each(|error| metadata.insert_beside("magic.error", error.members().as_borrowed()));
-    if !extra.is_empty() {
-        metadata.insert_beside("magic.extra", extra);
-    }
-    metadata
-}
-
-fn json(object: Object<'_>) -> String {
-    if object.is_empty() { String::new() } else { Value::from(object).to_string() }
 }

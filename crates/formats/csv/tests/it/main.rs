@@ -63,7 +63,11 @@ fn independent_parser_reads_every_record_back_with_its_styles() {
         if !extra.is_empty() {
             metadata.insert("magic.extra", extra);
         }
-        assert_eq!(json(8), metadata.into());
+        let Value::Object(mut written) = json(8) else { panic!("{row:?}") };
+        let exact = written.remove("magic.exact").unwrap_or_default();
+        let exact = exact.as_object().and_then(|exact| exact.get("message")?.as_str());
+        assert_eq!(exact.unwrap_or(cell(2)), record.message().text());
+        assert_eq!(written, metadata);
     }
 }
 
@@ -96,5 +100,5 @@ fn metadata_under_one_of_the_format_s_own_keys_is_kept() {
     let mut record = Record::new("r", Timestamp::default(), Level::Info, "");
     record.metadata_mut().insert("magic.extra", 1);
     record.extra_mut().insert("k", 2);
-    assert_eq!(rows(&[record])[0][8], r#"{"magic.extra":1,"magic.extra_":{"k":2}}"#);
+    assert_eq!(rows(&[record])[0][8], r#"{"magic.extra_":1,"magic.extra":{"k":2}}"#);
 }
