@@ -2,6 +2,8 @@
 
 use std::{error::Error, fmt, io};
 
+use magic_core::visible;
+
 use crate::unpack::Expands;
 
 /// A line that could not be read.
@@ -15,6 +17,14 @@ pub enum ReadError {
         line: u64,
         /// The limit.
         max_bytes: usize,
+    },
+    /// A row of a table, or an element of XML, is no record and was skipped. Reading goes on after it.
+    #[non_exhaustive]
+    Damaged {
+        /// Where it is, such as `line 7` or `rows 10 to 19`.
+        place: String,
+        /// What is wrong with it. This may quote the input.
+        cause: String,
     },
     /// The input failed. Nothing more is read from it.
     #[non_exhaustive]
@@ -32,7 +42,7 @@ pub enum ReadError {
         /// The limit.
         max_expansion: u64,
     },
-    /// The input cannot be opened, or is of a kind that cannot be read. Nothing is read from it.
+    /// The input cannot be opened, or is of a kind that cannot be read. Nothing more is read from it.
     #[non_exhaustive]
     Unreadable {
         /// The reason, which is the message.
@@ -58,6 +68,9 @@ impl fmt::Display for ReadError {
         match self {
             Self::TooLong { line, max_bytes } => {
                 write!(f, "line {line} is over the limit of {max_bytes} bytes, and was skipped")
+            }
+            Self::Damaged { place, cause } => {
+                write!(f, "skipped {}: {}", visible(place), visible(cause))
             }
             Self::Io { line, cause } => write!(f, "cannot read line {line}: {cause}"),
             Self::Expands { line, max_expansion } => {

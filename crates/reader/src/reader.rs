@@ -157,7 +157,7 @@ impl Reader {
                 .transpose()?
                 .map(|span| Unplaced::decode(entries.lines.get(&span), span.line, &mut self.notes)),
             Source::Table(rows, count) => {
-                rows.next().inspect(|_| *count += 1).transpose()?.map(Unplaced::from)
+                rows.next(&mut self.notes).inspect(|_| *count += 1).transpose()?.map(Unplaced::from)
             }
             Source::Unopened(..) | Source::Failed => None,
         };

@@ -6,5 +6,6 @@ mod secrets;
 mod several;
 mod terminal;
 mod stats;
+mod tables;
 mod verify;
 mod view;

@@ -1,45 +1,144 @@
 //! Logs that are no lines of text: our CSV, XML and Parquet, and SQLite stores.
+#![cfg_attr(
+    not(all(feature = "csv", feature = "xml", feature = "parquet", feature = "sqlite")),
+    allow(dead_code, unused_variables, reason = "each kind needs only some of what they share")
+)]
+
+mod csv;
+mod members;
+#[cfg(feature = "parquet")]
+mod parquet;
+#[cfg(feature = "sqlite")]
+mod sqlite;
+mod xml;
 
 use std::{
     io::{self, BufRead},
     path::Path,
 };
 
-use crate::{Line, ReadError};
+use crate::{Line, ReadError, notes::Notes};
 
-/// A record may have an empty id, and then the reader makes one.
-pub(crate) type Rows = Box<dyn Iterator<Item = Result<Line<'static>, ReadError>> + Send>;
+/// How many lines of a title or a banner may stand above a table.
+const MAX_TITLE_LINES: usize = 10;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
+    Csv,
+    Xml,
     Parquet,
+    Sqlite,
 }
 
 impl Kind {
-    /// Whether it is read by its path where there is one, and not as a stream.
+    /// Whether it is read by its path, and not as a stream.
     pub(crate) fn wants_file(self) -> bool {
-        true
+        matches!(self, Self::Parquet | Self::Sqlite)
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Csv => "CSV",
+            Self::Xml => "XML",
+            Self::Parquet => "Parquet",
+            Self::Sqlite => "SQLite",
+        }
+    }
+
+    fn left_out(self) -> ReadError {
+        let (name, feature) = (self.name(), self.name().to_lowercase());
+        refused(format!("it is {name}, which this build cannot read; build with the feature `{feature}`"))
+    }
+}
+
+trait Table: Send {
+    fn read(&mut self, notes: &mut Notes) -> Result<Option<Line<'static>>, ReadError>;
+}
+
+/// A table that is being read, until it ends or fails for good.
+pub(crate) struct Rows(Option<Box<dyn Table>>);
+
+impl Rows {
+    fn of(table: impl Table + 'static) -> Self {
+        Self(Some(Box::new(table)))
+    }
+
+    /// A record may have an empty id, and then the reader makes one.
+    pub(crate) fn next(&mut self, notes: &mut Notes) -> Option<Result<Line<'static>, ReadError>> {
+        let next = self.0.as_mut()?.read(notes).transpose();
+        if !matches!(next, Some(Ok(_) | Err(ReadError::TooLong { .. } | ReadError::Damaged { .. }))) {
+            self.0 = None;
+        }
+        next
     }
 }
 
 pub(crate) fn detect(start: &[u8]) -> Option<Kind> {
-    start.starts_with(b"PAR1\x15").then_some(Kind::Parquet)
+    if start.starts_with(b"PAR1\x15") {
+        return Some(Kind::Parquet);
+    } else if start.starts_with(b"SQLite format 3\0") {
+        return Some(Kind::Sqlite);
+    }
+    let mut rest = start;
+    for _ in 0..=MAX_TITLE_LINES {
+        rest = without_marks(rest).trim_ascii_start();
+        if xml::starts(rest) {
+            return Some(Kind::Xml);
+        } else if rest.starts_with(b"{") || rest.starts_with(b"<?xml") {
+            break;
+        } else if csv::starts(rest) {
+            return Some(Kind::Csv);
+        }
+        rest = &rest[memchr::memchr2(b'\r', b'\n', rest)?..];
+    }
+    None
 }
 
 pub(crate) fn read_stream(
     kind: Kind,
-    _: Box<dyn BufRead + Send>,
-    _: usize,
+    input: Box<dyn BufRead + Send>,
+    max_bytes: usize,
 ) -> Result<Rows, ReadError> {
-    Err(refusal(kind))
-}
-
-pub(crate) fn read_file(kind: Kind, _: &Path, _: usize) -> Result<Rows, ReadError> {
-    Err(refusal(kind))
-}
-
-fn refusal(kind: Kind) -> ReadError {
-    ReadError::unreadable(io::Error::other(format!(
-        "it is {kind:?}, and only lines of text can be read"
+    let is_built = match kind {
+        #[cfg(feature = "csv")]
+        Kind::Csv => return Ok(Rows::of(csv::Csv::new(input, max_bytes))),
+        #[cfg(feature = "xml")]
+        Kind::Xml => return Ok(Rows::of(xml::Xml::new(input, max_bytes))),
+        Kind::Parquet => cfg!(feature = "parquet"),
+        other => cfg!(feature = "sqlite") && other.wants_file(),
+    };
+    if !is_built {
+        return Err(kind.left_out());
+    }
+    Err(refused(format!(
+        "it is {}, which cannot be read as a stream; name the file, and unpack it first if it is compressed",
+        kind.name()
     )))
+}
+
+pub(crate) fn read_file(kind: Kind, path: &Path, max_bytes: usize) -> Result<Rows, ReadError> {
+    match kind {
+        #[cfg(feature = "parquet")]
+        Kind::Parquet => parquet::Parquet::open(path, max_bytes).map(Rows::of),
+        #[cfg(feature = "sqlite")]
+        Kind::Sqlite => sqlite::Sqlite::open(path, max_bytes).map(Rows::of),
+        _ => Err(kind.left_out()),
+    }
+}
+
+/// Files that were joined have a byte-order mark in the middle, and one that was truncated under its
+/// writer starts with NULs.
+fn without_marks(mut bytes: &[u8]) -> &[u8] {
+    while let [0, rest @ ..] | [0xef, 0xbb, 0xbf, rest @ ..] = bytes {
+        bytes = rest;
+    }
+    bytes
+}
+
+fn damaged(place: String, cause: String) -> ReadError {
+    ReadError::Damaged { place, cause }
+}
+
+fn refused(cause: impl Into<String>) -> ReadError {
+    ReadError::unreadable(io::Error::other(cause.into()))
 }

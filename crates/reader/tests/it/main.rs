@@ -4,6 +4,7 @@ mod dialects;
 mod follow;
 mod parallel;
 mod saved;
+mod tables;
 
 use std::io::{self, Read};
 
