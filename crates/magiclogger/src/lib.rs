@@ -406,5 +406,6 @@ pub mod integrations {
 #[cfg_attr(all(feature = "enrich", feature = "filter", feature = "metrics", feature = "validate"), doc = include_str!("../../../docs/plugins.md"))]
 #[cfg_attr(feature = "audit", doc = include_str!("../../../docs/audit.md"))]
 #[cfg_attr(feature = "query", doc = include_str!("../../../docs/queries.md"))]
+#[cfg_attr(feature = "config", doc = include_str!("../../../docs/configuration.md"))]
 #[doc = include_str!("../../../docs/extending.md")]
 struct Manual;

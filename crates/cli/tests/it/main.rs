@@ -1,5 +1,6 @@
 //! The tests of magiclog, which run the real program.
 
+mod config;
 mod convert;
 mod program;
 mod secrets;

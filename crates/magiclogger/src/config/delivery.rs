@@ -7,6 +7,7 @@ use magic_core::{Level, TagFilter};
 use super::{
     read::{Kind, Size, Table},
     reload::TransportLevel,
+    selection::When,
     transports::{self, KINDS},
 };
 use crate::{Destination, Overflow};
@@ -74,8 +75,7 @@ fn routed(table: &Table<'_>, mut destination: Destination) -> (Destination, Tran
         rule.refuse::<()>("level", "the transport has a `level` too; keep one of the two");
     }
     let level = TransportLevel { given: outer.or(inner), default: own.lowest_level() };
-    rule.only_in_code(&["when"]);
-    let route = options!(rule, own; tags: TagFilter,);
+    let route = options!(rule, own; tags: TagFilter, when: [When],);
     let route = level.given.into_iter().fold(route, crate::Route::level);
     // A logger in which no transport has a route takes a faster path.
     let has_route = level.given.is_some() || table.item("route").is_some();

@@ -1,6 +1,6 @@
 //! Which records something applies to.
 
-use magic_core::{Level, TagFilter, TagHierarchy};
+use magic_core::{Level, Record, TagFilter, TagHierarchy};
 
 use super::read::{Item, Pairs, Read};
 
@@ -39,5 +39,28 @@ impl Read for LevelOrOff {
 
     fn read(item: &Item<'_>) -> Option<Option<Level>> {
         if item.is("off") || item.is("none") { Some(None) } else { item.read::<Level>().map(Some) }
+    }
+}
+
+/// A query, where code would give a closure.
+pub(super) struct When;
+
+impl Read for When {
+    type Value = Box<dyn Fn(&Record<'_>) -> bool + Send + Sync>;
+
+    #[cfg(feature = "query")]
+    fn read(item: &Item<'_>) -> Option<Self::Value> {
+        let text = item.read::<String>()?;
+        // The error's own excerpt would show what the text's variables hold.
+        let query = item.accept(magic_query::Query::parse(&text).map_err(|error| {
+            let column = text[..error.range().start].chars().count() + 1;
+            format!("at character {column} of the query, {}", error.message())
+        }))?;
+        Some(Box::new(move |record| query.matches(record)))
+    }
+
+    #[cfg(not(feature = "query"))]
+    fn read(item: &Item<'_>) -> Option<Self::Value> {
+        item.refuse(super::read::not_compiled("when", "query"))
     }
 }

@@ -45,6 +45,11 @@ impl Node {
         Ok(Self { content, ..Self::EMPTY.clone() })
     }
 
+    /// Whether it is `${NAME:-}` for a variable without a value.
+    fn is_left_out(&self) -> bool {
+        self.written.ends_with(":-}") && self.content == Content::Text(String::new())
+    }
+
     /// None unless it is a table.
     pub(in crate::config) fn entries(&self) -> &[(String, Self)] {
         match &self.content {
@@ -84,7 +89,7 @@ impl Source<'_> {
         let entries = entries
             .into_iter()
             .map(|(key, value)| (key.get_ref().to_string(), self.node(key.span().start, value)));
-        Content::Table(entries.collect())
+        Content::Table(entries.filter(|(_, node)| !node.is_left_out()).collect())
     }
 
     fn node(&self, at: usize, value: &Spanned<DeValue<'_>>) -> Node {
@@ -105,7 +110,8 @@ impl Source<'_> {
             DeValue::Boolean(truth) => Content::Bool(*truth),
             DeValue::Datetime(_) => Content::Text(written.to_owned()),
             DeValue::Array(items) => {
-                Content::List(items.iter().map(|item| self.node(item.span().start, item)).collect())
+                let nodes = items.iter().map(|item| self.node(item.span().start, item));
+                Content::List(nodes.filter(|node| !node.is_left_out()).collect())
             }
             DeValue::Table(table) => self.table(table),
         };

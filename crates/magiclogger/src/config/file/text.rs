@@ -6,6 +6,7 @@ use std::{
     path::Path,
 };
 
+use encoding_rs::{Encoding, WINDOWS_1252};
 use magic_core::unicode_text;
 
 /// A system's whole bundle of authorities fits many times over.
@@ -18,8 +19,14 @@ pub(in crate::config) fn read_text(path: &Path) -> io::Result<String> {
     if bytes.len() as u64 > MAX_BYTES {
         return Err(io::Error::other("it is over 4 MiB; check that the path is the right one"));
     }
-    let legacy = || encoding_rs::WINDOWS_1252.decode(&bytes).0.into_owned();
-    let text = unicode_text(&bytes).unwrap_or_else(legacy);
+    let text = match (unicode_text(&bytes), Encoding::for_bom(&bytes)) {
+        (Some(text), _) => text,
+        (None, None) => WINDOWS_1252.decode(&bytes).0.into_owned(),
+        (None, Some((marked, _))) => {
+            let problem = format!("it is marked as {} but is not; save it as UTF-8", marked.name());
+            return Err(io::Error::other(problem));
+        }
+    };
     if text.contains('\0') {
         let problem = "it is not text, or is UTF-16 without a byte-order mark; save it as UTF-8";
         return Err(io::Error::other(problem));

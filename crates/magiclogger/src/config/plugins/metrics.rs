@@ -4,7 +4,7 @@ use magic_core::{Level, TagFilter};
 use magic_plugin_metrics::{Metric, Metrics};
 
 use super::{Adder, adder};
-use crate::config::read::{Item, Kind, Read, Table};
+use crate::config::{read::{Item, Kind, Read, Table}, selection::When};
 
 pub(super) fn read(table: &Table<'_>) -> Option<Adder> {
     adder(table, Metrics::new(table.required::<Vec<Metric>>("metrics")?))
@@ -25,12 +25,12 @@ impl Read for Metric {
 
     fn read(item: &Item<'_>) -> Option<Self> {
         let table = &item.table()?;
-        table.only_in_code(&["when"]);
         Some(options!(table, Kind::read_table(KINDS, table, None)?;
             scale: f64,
             description: String,
             level: Level,
             tags: TagFilter,
+            when: [When],
             label | labels: {String},
             label_level(),
             max_series: usize,

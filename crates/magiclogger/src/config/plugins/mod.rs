@@ -54,12 +54,12 @@ fn adder(table: &Table<'_>, plugin: Result<impl Plugin, OptionError>) -> Option<
 
 #[cfg(feature = "filter")]
 fn filter(table: &Table<'_>) -> Option<Adder> {
-    table.only_in_code(&["when"]);
     let builder = options!(table, crate::RecordFilter::builder();
         level: crate::Level,
         tags: crate::TagFilter,
         include: [String],
         exclude: [String],
+        when: [super::selection::When],
         exclude_field | exclude_fields: {String},
     );
     adder(table, builder.build())

@@ -41,7 +41,7 @@ macro_rules! options {
         options!(@ $t $b $($rest)*);
     };
     (@ $t:ident $b:ident $key:ident($($part:ident: $kind:ty),+), $($rest:tt)*) => {
-        if let Some(parts) = $t.table(stringify!($key))
+        if let Some(parts) = $t.table_of(stringify!($key), &[$(stringify!($part)),+])
             && let ($(Some($part),)+) = ($(parts.required::<$kind>(stringify!($part)),)+)
         {
             $b = $b.$key($($part),+);

@@ -14,7 +14,7 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("path", &["file", "filename", "file_name"]),
     ("postgres", &["pg"]),
     ("rotate_every", &["rotation", "rotate"]),
-    ("route", &["tags", "when", "filter"]),
+    ("route", &["tags", "when"]),
     ("transports", &["sinks", "outputs", "appenders", "handlers"]),
     ("type", &["kind"]),
     ("url", &["uri", "endpoint", "host", "address", "webhook_url", "connection_string"]),

@@ -101,6 +101,13 @@ impl<'a> Table<'a> {
         Err(document.error(node.line, &place_of(place, key), problem))
     }
 
+    /// The table under `key`, which has to have all of `parts`.
+    pub(in crate::config) fn table_of(&self, key: &'static str, parts: &[&str]) -> Option<Self> {
+        let item = self.item(key)?;
+        let shape = || format!("a table: {{ {} = … }}", parts.join(" = …, "));
+        if item.is_table() { item.table() } else { item.misfit(&shape()) }
+    }
+
     pub(in crate::config) fn table_or_empty(&self, key: &'static str) -> Self {
         self.table(key).unwrap_or_else(|| self.empty(key))
     }

@@ -127,6 +127,8 @@ impl Read for PathBuf {
             return item.refuse("it is empty; write a path");
         } else if text.starts_with('{') && text.contains('"') {
             return item.refuse("it holds JSON; write the path of a file");
+        } else if text.contains("://") {
+            return item.refuse("it is a URL; write the path of a file or a folder");
         } else if text.contains(char::is_control) {
             return item.refuse(
                 "the path has a tab, a line break or the like, as \\t and \\n in double quotes give; \
@@ -244,7 +246,11 @@ impl Read for crate::Tls {
 
     fn read(item: &Item<'_>) -> Option<Self> {
         if !item.is_table() {
-            return item.read::<bool>()?.then(Self::new);
+            let is_path = matches!(item.content(), Content::Text(text) if text.contains(['.', '/']));
+            return match is_path {
+                true => item.misfit("a table, such as { ca = \"ca.pem\" }"),
+                false => item.read::<bool>()?.then(Self::new),
+            };
         }
         Some(options!(&item.table()?, Self::new();
             ca: FileText,
