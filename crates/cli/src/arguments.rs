@@ -37,8 +37,14 @@ pub(crate) enum Command {
     Convert(Box<Convert>),
     /// Count records, and give rates and percentiles, by any field or by time
     Stats(crate::stats::Stats),
+    /// Check that a producer's logs follow the MAGIC specification
+    Validate(crate::validate::Validate),
     /// Check an audit chain, and name the first altered, removed or reordered record
     Verify(Verify),
+    /// Write the script that completes magiclog's commands and flags in a shell
+    Completions(crate::completions::Completions),
+    /// Write the manual page
+    Man(crate::man::Manual),
 }
 
 #[derive(Args)]

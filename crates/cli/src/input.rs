@@ -35,11 +35,16 @@ impl Input {
         }
     }
 
-    /// Each input that can be opened, with its name for messages.
-    pub(crate) fn open(&self, path: &Path, report: &mut Report) -> Option<(String, Reader)> {
+    /// Explains the wait, if a person is about to be read from.
+    pub(crate) fn note_terminal(&self, report: &Report) {
         if self.files.is_empty() && io::stdin().is_terminal() {
             report.note("reading standard input; name a file, or see --help");
         }
+    }
+
+    /// Each input that can be opened, with its name for messages.
+    pub(crate) fn open(&self, path: &Path, report: &mut Report) -> Option<(String, Reader)> {
+        self.note_terminal(report);
         let opened = if path == "-" { Ok(Reader::new(io::stdin())) } else { Reader::open(path) };
         let reader = opened
             .inspect_err(|error| {

@@ -1,14 +1,17 @@
 //! `magiclog`, the command line for MAGIC logs.
 
 mod arguments;
+mod completions;
 mod convert;
 mod filters;
 mod formats;
 mod input;
+mod man;
 mod progress;
 mod report;
 mod scan;
 mod stats;
+mod validate;
 mod verify;
 mod view;
 
@@ -34,6 +37,9 @@ fn main() -> ExitCode {
             Err(mistake) => return report.wrong_usage(mistake),
         },
         Command::Stats(options) => stats::run(&options, &mut report),
+        Command::Validate(options) => validate::run(&options, &mut report),
+        Command::Completions(options) => completions::run(&options),
+        Command::Man(options) => man::run(&options),
         Command::Verify(options) => match verify::keys(&options) {
             Ok(keys) => verify::run(options, keys, &mut report),
             Err(mistake) => return report.wrong_usage(mistake),

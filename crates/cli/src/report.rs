@@ -37,6 +37,11 @@ impl Report {
         self.note(message);
     }
 
+    /// Sets the exit status, for a shortfall that the output itself tells of.
+    pub(crate) fn fall_short(&mut self) {
+        self.fell_short = true;
+    }
+
     /// Tells of a mistake in the arguments, before any work is done.
     pub(crate) fn wrong_usage(self, message: impl Display) -> ExitCode {
         self.note(message);
