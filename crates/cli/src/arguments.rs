@@ -39,6 +39,10 @@ pub(crate) enum Command {
     Stats(crate::stats::Stats),
     /// Check that a producer's logs follow the MAGIC specification
     Validate(crate::validate::Validate),
+    /// Write one styled record, from a shell script
+    Emit(crate::emit::Emit),
+    /// Send files, standard input, a socket or a Kafka topic to the transports of a configuration
+    Ship(crate::ship::Ship),
     /// Check an audit chain, and name the first altered, removed or reordered record
     Verify(Verify),
     /// Write the script that completes magiclog's commands and flags in a shell

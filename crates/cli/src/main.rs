@@ -3,6 +3,7 @@
 mod arguments;
 mod completions;
 mod convert;
+mod emit;
 mod filters;
 mod formats;
 mod input;
@@ -10,6 +11,7 @@ mod man;
 mod progress;
 mod report;
 mod scan;
+mod ship;
 mod stats;
 mod validate;
 mod verify;
@@ -40,6 +42,14 @@ fn main() -> ExitCode {
         Command::Validate(options) => validate::run(&options, &mut report),
         Command::Completions(options) => completions::run(&options),
         Command::Man(options) => man::run(&options),
+        Command::Emit(options) => match emit::run(&options, &mut report) {
+            Ok(()) => Ok(()),
+            Err(mistake) => return report.wrong_usage(mistake),
+        },
+        Command::Ship(options) => match ship::run(&options, &mut report) {
+            Ok(()) => Ok(()),
+            Err(mistake) => return report.wrong_usage(mistake),
+        },
         Command::Verify(options) => match verify::keys(&options) {
             Ok(keys) => verify::run(options, keys, &mut report),
             Err(mistake) => return report.wrong_usage(mistake),

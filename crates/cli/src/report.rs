@@ -37,7 +37,7 @@ impl Report {
         self.note(message);
     }
 
-    /// Sets the exit status, for a shortfall that the output itself tells of.
+    /// Sets the exit status, for a shortfall that the output tells of, or that no reader is left for.
     pub(crate) fn fall_short(&mut self) {
         self.fell_short = true;
     }

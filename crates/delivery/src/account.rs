@@ -11,6 +11,8 @@ pub(crate) struct Account {
     pub(crate) ledger: Ledger,
     /// The losses that no gap record has told of, at most one for each reason.
     gaps: Vec<Loss>,
+    /// How many of the dropped records were never pending.
+    refused: u64,
     /// How many of the dropped records a flush has reported.
     reported: u64,
     /// The cause of the latest loss.
@@ -96,6 +98,7 @@ impl Account {
 
     /// Counts records that never reached the transport or its queue.
     pub(crate) fn refuse(&mut self, loss: &Loss) {
+        self.refused += loss.count;
         self.accept(loss.count);
         self.settle(loss.count, std::slice::from_ref(loss));
     }
@@ -123,8 +126,10 @@ impl Account {
         let by_ledger = if self.is_failing { Health::Failing } else { Health::Healthy };
         let last_error =
             self.last_failure.as_deref().or(self.last_cause.as_deref()).map(str::to_owned);
+        let taken = self.ledger.accepted - self.refused;
         Stats {
             ledger: self.ledger,
+            in_memory: taken - self.ledger.pending..taken,
             health: condition.unwrap_or(by_ledger),
             last_error,
             queued_bytes,

@@ -1,6 +1,6 @@
 //! How one transport stands.
 
-use std::fmt;
+use std::{fmt, ops::Range};
 
 use crate::Ledger;
 
@@ -8,6 +8,7 @@ use crate::Ledger;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stats {
     pub(crate) ledger: Ledger,
+    pub(crate) in_memory: Range<u64>,
     pub(crate) health: Health,
     pub(crate) last_error: Option<String>,
     pub(crate) queued_bytes: Option<usize>,
@@ -17,6 +18,13 @@ impl Stats {
     /// What became of its records.
     pub fn ledger(&self) -> Ledger {
         self.ledger
+    }
+
+    /// The numbers of the records that a kill would lose, in the order in which the transport took them.
+    /// All before these are delivered, spooled or lost, unless an overflow has dropped some out of turn.
+    #[doc(hidden)]
+    pub fn in_memory(&self) -> Range<u64> {
+        self.in_memory.clone()
     }
 
     /// Whether it works.

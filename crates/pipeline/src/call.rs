@@ -1,6 +1,6 @@
 //! One logging call, and the record that it becomes.
 
-use std::cell::Cell;
+use std::{cell::Cell, sync::Arc};
 
 use bumpalo::collections::Vec;
 use magic_core::{CallSite, Constants, Hint, Level, Object, Record, Styled, Timestamp};
@@ -53,6 +53,8 @@ pub struct Options<'a> {
     pub drawer: Option<magic_core::visual::Drawer>,
     /// The record that it passes on.
     pub raw: Option<&'a Record<'a>>,
+    /// The ticket of that record, if it is relayed.
+    pub ticket: Option<&'a Arc<()>>,
 }
 
 /// Where the result of a critical record goes.
@@ -189,10 +191,8 @@ impl Call<'_> {
             now
         };
         let current = traits.context.constants(dispatch);
-        let adopted = self
-            .options
-            .filter(|_| !IS_BARE)
-            .and_then(|options| raw::constants(options.raw?, &current));
+        let adopted =
+            self.options.filter(|_| !IS_BARE).and_then(|options| raw::constants(options, &current));
         let constants = adopted.as_deref().unwrap_or(&current);
         let (surroundings, mut outline) =
             (Surroundings { dispatch, traits, scope, call: self, arena }, Outline::default());

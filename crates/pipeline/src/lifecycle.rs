@@ -69,6 +69,12 @@ impl Logger {
         unblock(move || logger.close(timeout))
     }
 
+    /// Has the plugins give up what they hold back, and hold no more, as a close does first.
+    #[doc(hidden)]
+    pub fn drain_plugins(&self) {
+        self.family().drain(&self.branches().0);
+    }
+
     /// Has each file reopen its path before it writes again, as it must after being moved away.
     pub fn reopen(&self) {
         self.outlets().iter().for_each(Outlet::reopen);

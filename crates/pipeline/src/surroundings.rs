@@ -82,6 +82,7 @@ impl<'a> Surroundings<'a> {
             names(options.groups).map(Hint::Group).chain(names(options.hidden).map(Hint::Hidden)),
         );
         hints.extend(options.drawer.map(Hint::Drawn));
+        hints.extend(options.ticket.map(|ticket| Hint::Ticket(Cow::Borrowed(ticket))));
         if let Some(to) = options.to {
             let before = hints.len();
             hints.extend(names(to).map(Hint::To));

@@ -19,6 +19,14 @@ pub struct Position {
     pub(crate) modified: Timestamp,
 }
 
+impl Position {
+    /// The start of the file that was last written at `modified`, even if that is rotated before it is read.
+    #[doc(hidden)]
+    pub fn start_of(modified: Timestamp) -> Self {
+        Self { modified: Timestamp::from_millis(modified.as_millis() - 1), ..Self::default() }
+    }
+}
+
 /// A place between two entries of a text. In a table, `offset` counts rows.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Place {

@@ -2,13 +2,18 @@
 
 mod config;
 mod convert;
+mod emit;
 mod manual;
 mod program;
+mod program;
+mod secrets;
 mod secrets;
 mod several;
-mod terminal;
+#[cfg(unix)]
+mod ship;
 mod stats;
 mod tables;
+mod terminal;
 mod validate;
 mod verify;
 mod view;

@@ -31,7 +31,8 @@ fn csv_and_xml_convert_back_to_the_same_lines_even_from_gzip() {
 
 #[test]
 fn damaged_row_is_reported_and_the_rest_is_shown() {
-    let ran = run("view", "timestamp,level,message\n46006.5,info,lost\n2025-12-15T03:34:35Z,info,kept\n");
+    let ran =
+        run("view", "timestamp,level,message\n46006.5,info,lost\n2025-12-15T03:34:35Z,info,kept\n");
     assert_eq!(ran.code, Some(1));
     assert!(ran.stdout.contains("kept") && ran.stderr.contains("line 2"), "{}", ran.stderr);
 }
@@ -42,7 +43,9 @@ fn parquet_converts_back_to_the_same_lines() {
     let (lines, folder) = (lines(), tempfile::tempdir().unwrap());
     let [json, parquet] = ["app.log", "app.parquet"].map(|name| folder.path().join(name));
     std::fs::write(&json, &lines).unwrap();
-    assert!(magiclog("convert --to parquet -o").args([&parquet, &json]).status().unwrap().success());
+    assert!(
+        magiclog("convert --to parquet -o").args([&parquet, &json]).status().unwrap().success()
+    );
     assert!(file_as_json(&parquet) == lines);
 }
 

@@ -1,6 +1,6 @@
 //! What a call asked to be done with its record.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use crate::{Field, Record, value::own, visual::Drawer};
 
@@ -23,6 +23,9 @@ pub enum Hint<'a> {
     /// nests the two apart says so.
     #[doc(hidden)]
     Inherited(Cow<'a, str>),
+    /// Every copy of it shares this, so whoever passed it on can tell whether a plugin still holds one.
+    #[doc(hidden)]
+    Ticket(Cow<'a, Arc<()>>),
 }
 
 impl Hint<'_> {
@@ -35,6 +38,7 @@ impl Hint<'_> {
             Self::Drawn(drawer) => Hint::Drawn(*drawer),
             Self::Exempt => Hint::Exempt,
             Self::Inherited(key) => Hint::Inherited(Cow::Borrowed(key)),
+            Self::Ticket(ticket) => Hint::Ticket(Cow::Borrowed(ticket)),
         }
     }
 
@@ -46,6 +50,7 @@ impl Hint<'_> {
             Self::Drawn(drawer) => Hint::Drawn(drawer),
             Self::Exempt => Hint::Exempt,
             Self::Inherited(key) => Hint::Inherited(own(key)),
+            Self::Ticket(ticket) => Hint::Ticket(Cow::Owned(ticket.into_owned())),
         }
     }
 }

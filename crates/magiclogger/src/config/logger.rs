@@ -37,6 +37,7 @@ fn with_options(top: &Table<'_>) -> Builder {
     let builder = context.into_iter().fold(Logger::builder(), |builder, (key, value)| {
         builder.context(key.to_owned(), value.read::<Value<'static>>())
     });
+    let builder = if top.ships() { builder.max_record_bytes(16 << 20) } else { builder };
     options!(top, builder;
         service: String,
         environment: String,
@@ -108,7 +109,7 @@ fn with_transports(top: &Table<'_>, mut builder: Builder, levels: &mut Levels) -
 }
 
 /// The tables under `key`, in the file's order. Nothing more is read of one that is switched off.
-fn enabled_tables<'a>(
+pub(super) fn enabled_tables<'a>(
     top: &Table<'a>,
     key: &'static str,
 ) -> impl Iterator<Item = (&'a str, Table<'a>)> {

@@ -13,6 +13,7 @@ mod error;
 mod file;
 mod formats;
 mod logger;
+mod outputs;
 mod plugins;
 mod reload;
 mod selection;
@@ -97,7 +98,7 @@ impl Config {
     }
 
     /// Changes the defaults to those of a program that passes on the records of others: every level
-    /// passes, the environment does not filter, and a full queue blocks.
+    /// passes, the environment does not filter, a full queue blocks, and no record that a reader takes is cut.
     #[doc(hidden)]
     #[must_use]
     pub fn for_shipping(&self) -> Self {
@@ -142,10 +143,13 @@ pub mod support {
 
     #[cfg(feature = "plain")]
     pub use super::formats::PLAIN_PRESETS;
+    #[cfg(feature = "kafka")]
+    pub use super::transports::kafka_client;
     use super::{Config, ConfigError, Document};
     pub use super::{
         formats::{JSON_PRESETS, JSON_TIMES},
-        read::{Item, Pairs, Read, Scalar, Size, Table},
+        outputs::Output,
+        read::{Item, Pairs, Read, Scalar, Size, Table, parse_duration},
     };
 
     /// Reads `text` with these variables in place of the process's.

@@ -200,7 +200,7 @@ impl Follower {
                 "the file that was being read is gone, with anything that had been added to it";
             self.note("gone", text);
         }
-        let is_same = start.place.offset == 0 && later.is_none();
+        let is_same = start.place.offset == 0;
         let other = later.or(live).map(if is_same { Found::Same } else { Found::Later });
         if same.is_none() && other.is_none() {
             self.note("missing", "there is no such file yet; waiting for it");

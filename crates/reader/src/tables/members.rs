@@ -10,7 +10,8 @@ pub(super) fn record<'a>(
     extra: Object<'a>,
 ) -> Result<OwnedRecord, String> {
     members.insert("timestamp", 0);
-    let mut record = Record::from_value_without_deriving_id(members.into()).map_err(|error| error.to_string())?;
+    let mut record = Record::from_value_without_deriving_id(members.into())
+        .map_err(|error| error.to_string())?;
     record.set_timestamp(timestamp);
     *record.extra_mut() = extra;
     Ok(record.into_owned())

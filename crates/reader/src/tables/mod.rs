@@ -47,7 +47,9 @@ impl Kind {
 
     fn left_out(self) -> ReadError {
         let (name, feature) = (self.name(), self.name().to_lowercase());
-        refused(format!("it is {name}, which this build cannot read; build with the feature `{feature}`"))
+        refused(format!(
+            "it is {name}, which this build cannot read; build with the feature `{feature}`"
+        ))
     }
 }
 
@@ -66,7 +68,8 @@ impl Rows {
     /// A record may have an empty id, and then the reader makes one.
     pub(crate) fn next(&mut self, notes: &mut Notes) -> Option<Result<Line<'static>, ReadError>> {
         let next = self.0.as_mut()?.read(notes).transpose();
-        if !matches!(next, Some(Ok(_) | Err(ReadError::TooLong { .. } | ReadError::Damaged { .. }))) {
+        if !matches!(next, Some(Ok(_) | Err(ReadError::TooLong { .. } | ReadError::Damaged { .. })))
+        {
             self.0 = None;
         }
         next

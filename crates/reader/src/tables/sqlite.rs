@@ -62,7 +62,10 @@ impl Table for Sqlite {
 }
 
 fn unreadable(cause: BoxError) -> ReadError {
-    refused(format!("the SQLite database cannot be read: {}", magic_core::visible(&cause.to_string())))
+    refused(format!(
+        "the SQLite database cannot be read: {}",
+        magic_core::visible(&cause.to_string())
+    ))
 }
 
 struct Store {
@@ -80,7 +83,10 @@ impl Store {
         let (connection, unlocked) = match connect(&path, "") {
             // In WAL mode even a reader makes files beside the database, which a read-only folder forbids.
             Err(error)
-                if matches!(error.sqlite_error_code(), Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)) =>
+                if matches!(
+                    error.sqlite_error_code(),
+                    Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)
+                ) =>
             {
                 let has_more = ["-wal", "-journal"].into_iter().find(|end| {
                     let mut beside = path.clone().into_os_string();
@@ -103,7 +109,8 @@ impl Store {
 
     /// Leaves the last rows in `batch`.
     fn send_all(&self, batch: &mut Batch, sender: &SyncSender<Batch>) -> Result<(), BoxError> {
-        let size = Row::TEXT_COLUMNS.map(|name| format!("coalesce(octet_length({name}), 0)")).join(" + ");
+        let size =
+            Row::TEXT_COLUMNS.map(|name| format!("coalesce(octet_length({name}), 0)")).join(" + ");
         let (mut places, mut fetches) = (Vec::new(), Vec::new());
         for (index, table) in self.tables.iter().enumerate() {
             places.push(format!("SELECT timestamp, rowid, {index}, {size} FROM {table}"));
@@ -148,7 +155,9 @@ fn connect(path: &Path, options: &str) -> rusqlite::Result<Connection> {
     for byte in path.as_os_str().as_encoded_bytes() {
         _ = write!(uri, "%{byte:02x}");
     }
-    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY
+        | OpenFlags::SQLITE_OPEN_URI
+        | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let connection = Connection::open_with_flags(uri + options, flags)?;
     connection.execute_batch("PRAGMA trusted_schema = OFF; BEGIN")?;
     connection.query_one("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))?;
@@ -163,14 +172,18 @@ fn tables(connection: &Connection) -> Result<Vec<String>, BoxError> {
     let quoted = |name: &str| format!("\"{}\"", name.replace('"', "\"\""));
     let columns = |name: &str| strings(&format!("PRAGMA table_info({})", quoted(name)));
     // A view or a virtual table could run anything.
-    let names = strings("SELECT name FROM sqlite_schema WHERE type = 'table' AND rootpage > 0 ORDER BY name")?;
+    let names = strings(
+        "SELECT name FROM sqlite_schema WHERE type = 'table' AND rootpage > 0 ORDER BY name",
+    )?;
     let (mut stores, mut copies) = (Vec::new(), Vec::new());
     for name in &names {
         let (present, table) = (columns(name)?, quoted(name));
         let mut needed = ["timestamp"].into_iter().chain(Row::TEXT_COLUMNS);
         let lacking = needed.find(|needed| !present.iter().any(|column| column == needed));
         let (schema, column) = (format!("{name}_schema"), Tables::VERSION_COLUMN);
-        if names.binary_search(&schema).is_err() || !columns(&schema)?.iter().any(|name| name == column) {
+        if names.binary_search(&schema).is_err()
+            || !columns(&schema)?.iter().any(|name| name == column)
+        {
             copies.extend(lacking.is_none().then_some(table));
             continue;
         }
@@ -193,14 +206,20 @@ fn tables(connection: &Connection) -> Result<Vec<String>, BoxError> {
 }
 
 /// The outer error is the database's, and the inner the row's.
-fn fetch(statement: &mut Statement<'_>, rowid: i64) -> rusqlite::Result<Result<OwnedRecord, BoxError>> {
+fn fetch(
+    statement: &mut Statement<'_>,
+    rowid: i64,
+) -> rusqlite::Result<Result<OwnedRecord, BoxError>> {
     statement.query_one([rowid], |row| Ok(record(row)))
 }
 
 fn record(row: &rusqlite::Row<'_>) -> Result<OwnedRecord, BoxError> {
     let mut texts = Row::TEXT_COLUMNS.map(|_| None);
     for (index, name) in Row::TEXT_COLUMNS.iter().enumerate() {
-        let text = row.get_ref(index)?.as_str_or_null().map_err(|_| format!("its `{name}` is not text"))?;
+        let text = row
+            .get_ref(index)?
+            .as_str_or_null()
+            .map_err(|_| format!("its `{name}` is not text"))?;
         texts[index] = text.map(Cow::Borrowed);
     }
     let millis = row.get(texts.len()).map_err(|_| "its `timestamp` is not whole milliseconds")?;

@@ -5,9 +5,9 @@ use std::{fmt, sync::Arc};
 use magic_core::{Formatter, OptionError, network::origin};
 
 use crate::{
-    Compression, KafkaTransport, Key, Sasl, Tls,
+    Compression, GroupMember, KafkaTransport, Key, Sasl, Tls,
     message::Layout,
-    settings::Settings,
+    settings::{Role, Settings},
     url::{TopicUrl, is_name},
 };
 
@@ -118,10 +118,32 @@ impl KafkaBuilder {
         let is_sound = |name: &str| !name.is_empty() && !name.contains('\0');
         let are_sound = self.layout.headers.iter().all(|(name, _)| is_sound(name));
         OptionError::unless(are_sound, "header", "a name is empty or holds a NUL; give another")?;
+        let settings = self.checked_settings(&url, Role::Producer)?;
+        Ok(KafkaTransport::of(url, settings, self.layout))
+    }
+
+    /// Joins the consumer group `group`, to read the topic. It calls `hurry` when it is about to wait for
+    /// messages to be done with, because their partition is being taken away.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the URL, an option or a setting cannot be used.
+    #[doc(hidden)]
+    pub fn join(
+        self,
+        group: &str,
+        hurry: impl Fn() + Send + Sync + 'static,
+    ) -> Result<GroupMember, OptionError> {
+        let url = TopicUrl::parse(&self.url)?;
+        OptionError::unless(!group.is_empty(), "group", "it is empty; give a name")?;
+        let settings = self.checked_settings(&url, Role::Consumer { group })?;
+        GroupMember::join(url, settings, Box::new(hurry))
+    }
+
+    fn checked_settings(&self, url: &TopicUrl, role: Role<'_>) -> Result<Settings, OptionError> {
         let problem = "the user or the password is empty; give both";
         OptionError::unless(!self.has_blank_credential, "sasl", problem)?;
-        let settings = Settings::new(&url, self.tls.as_ref(), &self.settings)?;
-        Ok(KafkaTransport::of(url, settings, self.layout))
+        Settings::new(url, self.tls.as_ref(), &self.settings, role)
     }
 }
 

@@ -25,6 +25,7 @@
 //! and OpenSSL's headers.
 
 mod builder;
+mod consumer;
 mod fate;
 mod listener;
 mod message;
@@ -34,6 +35,8 @@ mod transport;
 mod url;
 
 pub use builder::KafkaBuilder;
+#[doc(hidden)]
+pub use consumer::{Consumed, GroupMember, Heard, Offset};
 pub use magic_core::network::Tls;
 pub use options::{Compression, Key, Sasl};
 pub use transport::KafkaTransport;

@@ -1,4 +1,4 @@
-//! Hears what one producer reports from its threads: deliveries, errors and log lines.
+//! Hears what one client reports from its threads: deliveries, errors and log lines.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -10,8 +10,16 @@ use crate::{
     url::{TopicUrl, is_name},
 };
 
-const DEFAULTS: [(&str, &str); 11] = [
+const DEFAULTS: [(&str, &str); 6] = [
     ("client.id", "magiclogger"),
+    ("reconnect.backoff.max.ms", "1000"),
+    ("socket.connection.setup.timeout.ms", "10000"),
+    ("socket.keepalive.enable", "true"),
+    // How long a missing topic goes unreported.
+    ("topic.metadata.propagation.max.ms", "3000"),
+    ("enable.metrics.push", "false"),
+];
+const PRODUCER_DEFAULTS: [(&str, &str); 5] = [
     ("enable.idempotence", "true"),
     // A key goes to the partition that Java's client chooses.
     ("partitioner", "murmur2_random"),
@@ -19,13 +27,16 @@ const DEFAULTS: [(&str, &str); 11] = [
     ("message.timeout.ms", "0"),
     // Only librdkafka can resend without repeating. It names the broker's error when it stops.
     ("message.send.max.retries", "5"),
-    ("reconnect.backoff.max.ms", "1000"),
-    ("socket.connection.setup.timeout.ms", "10000"),
-    ("socket.keepalive.enable", "true"),
-    // How long a missing topic goes unreported.
-    ("topic.metadata.propagation.max.ms", "3000"),
     ("queue.buffering.max.messages", "10000"),
-    ("enable.metrics.push", "false"),
+];
+const CONSUMER_DEFAULTS: [(&str, &str); 5] = [
+    ("auto.offset.reset", "earliest"),
+    ("auto.commit.interval.ms", "1000"),
+    // How long the partitions of a member that was killed go unread.
+    ("session.timeout.ms", "15000"),
+    ("queued.max.messages.kbytes", "16384"),
+    // librdkafka would rest for a second whenever its queue has been full.
+    ("fetch.queue.backoff.ms", "10"),
 ];
 const MIN_QUEUE_KIB: u64 = 4096;
 const QUEUE_KIB: &str = "queue.buffering.max.kbytes";
@@ -42,7 +53,14 @@ const ALIASES: [(&str, &str); 5] = [
 /// A setting whose name holds one of these has a secret for its value.
 const SECRET_WORDS: [&str; 6] = ["password", "passphrase", "secret", "key.pem", "token", ".config"];
 
-/// The checked settings of a producer.
+/// What a client is for.
+#[derive(Clone, Copy)]
+pub(crate) enum Role<'a> {
+    Producer,
+    Consumer { group: &'a str },
+}
+
+/// The checked settings of a client.
 pub(crate) struct Settings {
     pub(crate) config: ClientConfig,
     pub(crate) secrets: Secrets,
@@ -55,12 +73,17 @@ impl Settings {
         url: &TopicUrl,
         tls: Option<&Tls>,
         chosen: &[(String, String)],
+        role: Role<'_>,
     ) -> Result<Self, OptionError> {
         let mut settings =
             Self { config: ClientConfig::new(), secrets: Secrets::default(), is_idempotent: true };
         // A lost connection is logged at this level, and is not reported as an error.
         settings.config.set_log_level(RDKafkaLogLevel::Info);
-        DEFAULTS.iter().for_each(|(name, value)| settings.set(name, value));
+        let role_s: &[_] = match role {
+            Role::Producer => &PRODUCER_DEFAULTS,
+            Role::Consumer { .. } => &CONSUMER_DEFAULTS,
+        };
+        DEFAULTS.iter().chain(role_s).for_each(|(name, value)| settings.set(name, value));
         if let Some(tls) = tls {
             settings.set_tls(tls)?;
         }
@@ -79,8 +102,26 @@ impl Settings {
             let channel = if url.has_tls { "ssl" } else { "plaintext" };
             settings.set("security.protocol", &format!("{sasl}{channel}"));
         }
+        if let Role::Consumer { group } = role {
+            settings.set_group(group)?;
+        }
         settings.check(url, tls.is_some(), has_sasl)?;
         Ok(settings)
+    }
+
+    /// librdkafka commits the offsets that are stored, which they are only after delivery.
+    fn set_group(&mut self, group: &str) -> Result<(), OptionError> {
+        for (name, value, why) in [
+            ("group.id", group, "comes from `group`"),
+            ("enable.auto.commit", "true", "would keep offsets from being committed"),
+            ("enable.auto.offset.store", "false", "would commit offsets before delivery"),
+        ] {
+            if self.config.get(name).is_some_and(|chosen| chosen != value) {
+                return Err(bad(format_args!("`{name}` {why}; leave it out")));
+            }
+            self.set(name, value);
+        }
+        Ok(())
     }
 
     fn set(&mut self, name: &str, value: &str) {

@@ -77,7 +77,8 @@ fn every_option_of_a_builder_is_a_key_or_is_said_to_need_code() {
 
 #[test]
 fn manual_has_every_type_and_key() {
-    let has = |text: &str, key: &str| ["", "s"].iter().any(|s| text.contains(&format!("`{key}{s}`")));
+    let has =
+        |text: &str, key: &str| ["", "s"].iter().any(|s| text.contains(&format!("`{key}{s}`")));
     let common = |start| keys(start, "null").unwrap_or_default();
     for key in offered("0000 = 0").unwrap().iter().chain(&common(ROLES[0].1)) {
         assert!(has(MANUAL, key), "{key}");
@@ -122,7 +123,8 @@ fn every_example_of_the_manual_loads() {
         fs::write(folder.path("client.pem"), &client.certificate).unwrap();
         fs::write(folder.path("audit.key"), "17".repeat(32)).unwrap();
         if let Err(error) = folder.load() {
-            let is_left_out = |kind| error.to_string().contains(&format!("`{kind}` was not compiled"));
+            let is_left_out =
+                |kind| error.to_string().contains(&format!("`{kind}` was not compiled"));
             assert!(["kafka", "parquet", "metrics"].into_iter().any(is_left_out), "{error}");
         }
     }
@@ -132,12 +134,34 @@ fn every_example_of_the_manual_loads() {
 fn stores_and_sockets_take_their_options() {
     let aws = "region = 'eu-west-1', credentials = { access_key = 'a', secret_key = 'b' }, session_token = 'c'";
     for (is_compiled, table) in [
-        (true, "postgres = { url = 'postgres://127.0.0.1:1/db', table = 't', create_table = false, retention = '30d', pool_size = 2 }"),
-        (true, "websocket = { url = 'ws://127.0.0.1:1', subprotocols = 'v1', heartbeat = '5s', bearer_auth = 'k' }"),
-        (true, "socket = { url = 'tls://127.0.0.1:1', format = 'logfmt', tls = true, confirm_batches = true }"),
-        (cfg!(feature = "mongodb"), "mongodb = { url = 'mongodb://127.0.0.1:1', database = 'd', collection = 'c', retention = '1w' }"),
-        (cfg!(feature = "s3"), &format!("s3 = {{ url = 's3://logs/a', endpoint = 'http://127.0.0.1:1', {aws}, partition = 'hourly', encryption.kms_key = 'k' }}")),
-        (cfg!(feature = "cloudwatch"), &format!("cloudwatch = {{ group = 'g', url = 'http://127.0.0.1:1', {aws}, retention_days = 7 }}")),
+        (
+            true,
+            "postgres = { url = 'postgres://127.0.0.1:1/db', table = 't', create_table = false, retention = '30d', pool_size = 2 }",
+        ),
+        (
+            true,
+            "websocket = { url = 'ws://127.0.0.1:1', subprotocols = 'v1', heartbeat = '5s', bearer_auth = 'k' }",
+        ),
+        (
+            true,
+            "socket = { url = 'tls://127.0.0.1:1', format = 'logfmt', tls = true, confirm_batches = true }",
+        ),
+        (
+            cfg!(feature = "mongodb"),
+            "mongodb = { url = 'mongodb://127.0.0.1:1', database = 'd', collection = 'c', retention = '1w' }",
+        ),
+        (
+            cfg!(feature = "s3"),
+            &format!(
+                "s3 = {{ url = 's3://logs/a', endpoint = 'http://127.0.0.1:1', {aws}, partition = 'hourly', encryption.kms_key = 'k' }}"
+            ),
+        ),
+        (
+            cfg!(feature = "cloudwatch"),
+            &format!(
+                "cloudwatch = {{ group = 'g', url = 'http://127.0.0.1:1', {aws}, retention_days = 7 }}"
+            ),
+        ),
     ] {
         let result = parse(&format!("transports.{table}"), &[]);
         assert!(result.is_ok() || !is_compiled, "{result:?}");

@@ -51,7 +51,8 @@ fn variable_fills_only_its_own_value() {
         nested.key = 1
     "#;
     let sly = "\"\nservice = \"${DEPTH}";
-    let variables = [("LEVEL", "Warn"), ("DEPTH", "9"), ("FLAT", "TRUE"), ("EMPTY", ""), ("SLY", sly)];
+    let variables =
+        [("LEVEL", "Warn"), ("DEPTH", "9"), ("FLAT", "TRUE"), ("EMPTY", ""), ("SLY", sly)];
     let (log, capture) = captured(&parse(text, &variables).unwrap());
     log.info("below the level");
     log.warn("kept");
@@ -96,7 +97,8 @@ fn routes_and_groups_choose_the_transports() {
     warn!(logger: log, group: "auth", "locked out");
     error!(logger: log, group: "muted", "muted");
     log.flush(LONG).unwrap();
-    let messages = ["all", "errors", "db", "big", "auth"].map(|name| folder.messages(name).join(","));
+    let messages =
+        ["all", "errors", "db", "big", "auth"].map(|name| folder.messages(name).join(","));
     assert_eq!(messages, ["query,slow", "slow", "query", "query", "locked out"]);
     assert!(log.transport("off").is_none());
 }
@@ -145,10 +147,19 @@ fn each_format_takes_its_options() {
     let theme = "theme.tags.db = '#123456'";
     for (format, expected) in [
         ("'json'", "\"message\":\"Hello\""),
-        ("{ type = 'json', include = ['message', 'context'], rename.message = 'm', context_at_top_level = true }", "{\"m\":\"Hello\",\"n\":1}\n"),
+        (
+            "{ type = 'json', include = ['message', 'context'], rename.message = 'm', context_at_top_level = true }",
+            "{\"m\":\"Hello\",\"n\":1}\n",
+        ),
         ("{ type = 'json', preset = 'pretty', time = 'iso' }", "Z\",\n"),
-        ("{ type = 'plain', template = '{level:lower}|{message}|{timestamp}', time_format = '%z', time_zone = '+05:30' }", "error|Hello|+0530\n"),
-        ("{ type = 'plain', template = '{message}', max_line_length = 4, cut_mark = '>' }", "Hel>\n"),
+        (
+            "{ type = 'plain', template = '{level:lower}|{message}|{timestamp}', time_format = '%z', time_zone = '+05:30' }",
+            "error|Hello|+0530\n",
+        ),
+        (
+            "{ type = 'plain', template = '{message}', max_line_length = 4, cut_mark = '>' }",
+            "Hel>\n",
+        ),
         ("'logfmt'", "level=error"),
         ("{ type = 'pretty', show = 'service' }", "api"),
         ("'csv'", "id,timestamp"),
@@ -250,7 +261,8 @@ fn console_and_environment_follow_the_file() {
     assert_eq!(run("[ship]")[1].lines().count(), 2);
     assert_eq!(run("level = 'warn'\n[ship]")[1].lines().count(), 1);
 
-    let [stdout, stderr] = run("level = 'debug'\ntheme.tags.db = '#123456'\n[transports.console]\n\
+    let [stdout, stderr] =
+        run("level = 'debug'\ntheme.tags.db = '#123456'\n[transports.console]\n\
         stream = 'stdout'\nformat = 'pretty'\ncolor = 'always'\nhide = ['level']");
     assert!(stdout.contains("38;2;18;52;86") && !stdout.contains("ERROR"), "{stdout:?}");
     assert_eq!(stderr, "");

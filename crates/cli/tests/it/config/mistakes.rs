@@ -66,7 +66,11 @@ fn wrong_value_is_told_what_would_do() {
     assert_refusals(&[
         ("", "level = 'loud'", "1: level: `loud` is unknown; use one of trace, debug, info,"),
         ("", "service = ['a']", "1: service: it is a list; write text in quotes"),
-        ("", "flush_timeout = 5", "1: flush_timeout: `5` will not do; write a number and one of ms,"),
+        (
+            "",
+            "flush_timeout = 5",
+            "1: flush_timeout: `5` will not do; write a number and one of ms,",
+        ),
         ("", "flush_timeout = '-5s'", "1: flush_timeout: `-5s` will not do"),
         ("", "\nmax_depth = 500", "2: max_depth: it is 500; choose from 1 to 120"),
         ("", "\nfilter = 'hyper=loud'", "2: filter: the filter `hyper=loud` cannot be read"),
@@ -80,16 +84,32 @@ fn wrong_value_is_told_what_would_do() {
         ("", "[plugins.redact]\n\npatterns = '('", "3: plugins.redact.patterns: "),
         ("", "[plugins.filter]\nwhen = 'level => 1'", "2: plugins.filter.when: at character 7 of"),
         ("", "[theme.tags]\na = 'red'\n'b.c' = 'rde'", "3: theme.tags.\"b.c\": `rde` is no colour"),
-        (FILE, "service = 'a'", "3: transports.file.service: there is no such key; it is the logger's"),
+        (
+            FILE,
+            "service = 'a'",
+            "3: transports.file.service: there is no such key; it is the logger's",
+        ),
         (FILE, "max_files = -1", "3: transports.file.max_files: `-1` will not do; write a whole"),
         (FILE, "max_size = '1,5 MB'", "3: transports.file.max_size: `1,5 MB` will not do"),
-        (FILE, "max_size = 0", "3: transports.file.max_size: max_size is \"0\", which holds nothing"),
+        (
+            FILE,
+            "max_size = 0",
+            "3: transports.file.max_size: max_size is \"0\", which holds nothing",
+        ),
         (FILE, "max_files = 3", "1: transports.file: only rotated files are compressed or removed"),
         (FILE, "spool = 's'", "3: transports.file.spool: it is for a transport that sends batches"),
-        (FILE, "format = 'csv'\nseal.head = 'h'", "3: transports.file.format: an audit chain needs"),
+        (
+            FILE,
+            "format = 'csv'\nseal.head = 'h'",
+            "3: transports.file.format: an audit chain needs",
+        ),
         (FILE, "format = 'parquet'", "3: transports.file.format: Parquet is written a whole file"),
         (HTTP, "max_attempts = 0", "3: transports.http.max_attempts: 0 leaves room for nothing"),
-        (HTTP, "basic_auth = 'a'", "3: transports.http.basic_auth: it is text; write a table: { user"),
+        (
+            HTTP,
+            "basic_auth = 'a'",
+            "3: transports.http.basic_auth: it is text; write a table: { user",
+        ),
         (HTTP, "backoff.first = '1s'", "3: transports.http.backoff: there is no `longest`; add it"),
         (HTTP, "tls.ca = 'no.pem'", "3: transports.http.tls.ca: cannot read the file"),
         (HTTP, "reshape = 'a'", "3: transports.http.reshape: only code can give this"),
@@ -136,12 +156,20 @@ fn type_that_was_not_compiled_in_names_its_feature() {
 fn variable_that_cannot_be_expanded_has_its_line() {
     assert_refusals(&[
         (HTTP, "proxy = 'a${PROXY}'", "3: transports.http.proxy: the variable PROXY is not set"),
-        (HTTP, "max_attempts = '${N}'", "3: transports.http.max_attempts: the variable N is not set"),
+        (
+            HTTP,
+            "max_attempts = '${N}'",
+            "3: transports.http.max_attempts: the variable N is not set",
+        ),
         ("", "[context]\nlist = [1,\n'${A}']", "3: context.list[1]: the variable A is not set"),
         ("", "service = '${A'", "1: service: a `${` starts no variable"),
         ("", "service = '${}'", "1: service: a `${` starts no variable"),
         ("", "service = '${A:?why}'", "1: service: a `${` starts no variable"),
-        ("", &format!("id = '{}{}'", "${A:-".repeat(9999), "}".repeat(9999)), "1: id: a `${` starts"),
+        (
+            "",
+            &format!("id = '{}{}'", "${A:-".repeat(9999), "}".repeat(9999)),
+            "1: id: a `${` starts",
+        ),
     ]);
 }
 

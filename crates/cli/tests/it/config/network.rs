@@ -22,7 +22,8 @@ fn http_request_is_as_the_file_says() {
     log.flush(LONG).unwrap();
 
     let requests = server.requests();
-    let lines = requests.iter().map(|request| request.gunzipped().split(|&b| b == b'\n').count() - 1);
+    let lines =
+        requests.iter().map(|request| request.gunzipped().split(|&b| b == b'\n').count() - 1);
     assert_eq!(Vec::from_iter(lines), [2, 2, 1]);
     let headers = ["x-team", "x-shard", "authorization", "content-encoding"];
     let headers = headers.map(|name| requests[0].header(name).unwrap());
@@ -36,7 +37,8 @@ fn tls_comes_from_files_or_from_the_text_itself() {
     let server = HttpServer::start_tls(authority.server().server_config_demanding(&authority));
     let client = authority.client();
     let identity = format!("{{ certificate = 'client.pem', key = '''{}''' }}", client.key);
-    let folder = Folder::with(http(&server, &format!("tls.ca = 'ca.pem'\ntls.identity = {identity}")));
+    let folder =
+        Folder::with(http(&server, &format!("tls.ca = 'ca.pem'\ntls.identity = {identity}")));
     fs::write(folder.path("ca.pem"), format!("\u{feff}{}", authority.pem())).unwrap();
     fs::write(folder.path("client.pem"), client.certificate).unwrap();
     let log = folder.logger();
@@ -56,9 +58,10 @@ fn batch_that_is_given_up_goes_to_the_fallback_or_the_dead_letter_file() {
         log.info("one");
         _ = log.flush(LONG);
         assert_eq!(folder.messages("kept.log")[0], "one");
-        let attempts = server.requests().into_iter().filter(|request| {
-            json(str::from_utf8(&request.body).unwrap())[0]["message"] == "one"
-        });
+        let attempts = server
+            .requests()
+            .into_iter()
+            .filter(|request| json(str::from_utf8(&request.body).unwrap())[0]["message"] == "one");
         assert_eq!(attempts.count(), 3);
     }
 }
@@ -67,7 +70,8 @@ fn batch_that_is_given_up_goes_to_the_fallback_or_the_dead_letter_file() {
 fn spool_outlasts_the_logger() {
     let server = HttpServer::start();
     server.answer(|_| Reply::status(503));
-    let folder = Folder::with(format!("flush_timeout = '50ms'\n{}", http(&server, "spool = 'spool'")));
+    let folder =
+        Folder::with(format!("flush_timeout = '50ms'\n{}", http(&server, "spool = 'spool'")));
     let log = folder.load().unwrap().builder().unwrap().diagnostics(|_| {}).build().unwrap();
     log.info("Left over");
     eventually(|| (log.transports()[0].ledger().spooled() == 1).then_some(()));
@@ -83,11 +87,13 @@ fn spool_outlasts_the_logger() {
 #[test]
 fn shipping_waits_at_a_full_queue_unless_the_file_says_otherwise() {
     let is_all_accepted = |log: &Logger| {
-        let mut submissions = (0..30).map(|_| try_log!(logger: log, magiclogger::Level::Info, "one"));
+        let mut submissions =
+            (0..30).map(|_| try_log!(logger: log, magiclogger::Level::Info, "one"));
         submissions.all(|submission| submission == Submission::Accepted)
     };
     let shipper = |server, rest: &str| {
-        let text = format!("flush_timeout = '1ms'\n{}{rest}", http(server, "max_queue_records = 2\n"));
+        let text =
+            format!("flush_timeout = '1ms'\n{}{rest}", http(server, "max_queue_records = 2\n"));
         let builder = parse(&text, &[]).unwrap().for_shipping().builder().unwrap();
         builder.diagnostics(|_| {}).build().unwrap()
     };
@@ -122,21 +128,45 @@ const SERVICES: &[(&str, &str, &[&str])] = &[
         &["Bearer k3y", "/streams/Custom-Shop"],
     ),
     ("betterstack", "api_key = 'k3y'", &["Bearer k3y"]),
-    ("datadog", "api_key = 'k3y'\ntags = 'team:pay'\nversion = 1.10", &["k3y", "team:pay,version:1.10"]),
+    (
+        "datadog",
+        "api_key = 'k3y'\ntags = 'team:pay'\nversion = 1.10",
+        &["k3y", "team:pay,version:1.10"],
+    ),
     ("dynatrace", "api_key = 'k3y'", &["Api-Token k3y"]),
-    ("elasticsearch", "api_key = 'k3y'\nindex = 'shop'\ninstall_template = false", &["ApiKey k3y", "shop"]),
+    (
+        "elasticsearch",
+        "api_key = 'k3y'\nindex = 'shop'\ninstall_template = false",
+        &["ApiKey k3y", "shop"],
+    ),
     (
         "gcp",
         "access_token = 'k3y'\nproject = 'shop-1'\nresource = { type = 'generic_task', labels.job = 'j1' }",
         &["Bearer k3y", "projects/shop-1", "generic_task", "j1"],
     ),
     ("logflare", "api_key = 'k3y'\nsource = 'shop'", &["k3y", "source_name=shop"]),
-    ("loki", "bearer_auth = 'k3y'\ntenant = 'shop'\nlabels.team = 'payroll'", &["Bearer k3y", "shop", "payroll"]),
+    (
+        "loki",
+        "bearer_auth = 'k3y'\ntenant = 'shop'\nlabels.team = 'payroll'",
+        &["Bearer k3y", "shop", "payroll"],
+    ),
     ("newrelic", "api_key = 'k3y'\nservice = 'shop'", &["k3y", "shop"]),
-    ("otlp", "protocol = 'http/json'\nresource.service.version = '7.7'", &["\"service.version\"", "7.7"]),
-    ("sentry", "dsn = 'http://abc123@127.0.0.1:1/42'\nrelease = 'r7.7'", &["abc123", "/42/", "r7.7"]),
+    (
+        "otlp",
+        "protocol = 'http/json'\nresource.service.version = '7.7'",
+        &["\"service.version\"", "7.7"],
+    ),
+    (
+        "sentry",
+        "dsn = 'http://abc123@127.0.0.1:1/42'\nrelease = 'r7.7'",
+        &["abc123", "/42/", "r7.7"],
+    ),
     ("slack", "interval = '1ms'", &["Declined"]),
-    ("splunk", "api_key = 'k3y'\nindex = 'shop'\nfields.team = 'payroll'", &["Splunk k3y", "shop", "payroll"]),
+    (
+        "splunk",
+        "api_key = 'k3y'\nindex = 'shop'\nfields.team = 'payroll'",
+        &["Splunk k3y", "shop", "payroll"],
+    ),
     ("sumologic", "api_key = 'k3y'\nsource_category = 'shop'", &["k3y", "shop"]),
     ("victorialogs", "tenant = { account_id = 4711, project_id = 4712 }", &["4711", "4712"]),
 ];

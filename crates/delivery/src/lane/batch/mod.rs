@@ -218,7 +218,12 @@ impl Lane for BatchLane {
             (state.is_down, Health::Failing),
         ];
         let condition = conditions.into_iter().find_map(|(holds, health)| holds.then_some(health));
-        state.account.stats(condition, Some(state.in_memory().bytes))
+        let mut stats = state.account.stats(condition, Some(state.in_memory().bytes));
+        // A job that was taken from memory is ahead of what is in the spool.
+        if state.sending.records == 0 {
+            stats.in_memory.start += state.spooled();
+        }
+        stats
     }
 
     fn inspect(&self, look: &mut dyn FnMut(&dyn Any)) {

@@ -4,7 +4,10 @@ use magic_core::{Level, TagFilter};
 use magic_plugin_metrics::{Metric, Metrics};
 
 use super::{Adder, adder};
-use crate::config::{read::{Item, Kind, Read, Table}, selection::When};
+use crate::config::{
+    read::{Item, Kind, Read, Table},
+    selection::When,
+};
 
 pub(super) fn read(table: &Table<'_>) -> Option<Adder> {
     adder(table, Metrics::new(table.required::<Vec<Metric>>("metrics")?))

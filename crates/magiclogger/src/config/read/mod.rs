@@ -18,7 +18,7 @@ pub use item::Item;
 pub(super) use kinds::{Kind, not_compiled};
 pub use table::Table;
 pub(super) use values::FileText;
-pub use values::{Pairs, Read, Scalar, Size};
+pub use values::{Pairs, Read, Scalar, Size, parse_duration};
 
 use super::{
     ConfigError,

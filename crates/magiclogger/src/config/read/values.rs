@@ -94,14 +94,17 @@ impl Read for Duration {
 
     fn read(item: &Item<'_>) -> Option<Self> {
         let wanted = r#"a number and one of ms, s, m, h, d or w, such as "200ms" or "1h 30m""#;
-        item.parse(wanted, |text| match text {
-            "0" => Some(Self::ZERO),
-            _ => {
-                let span = text.parse::<Span>().ok()?;
-                span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.try_into().ok()
-            }
-        })
+        item.parse(wanted, parse_duration)
     }
+}
+
+/// Reads a duration as a file has it, such as `200ms` or `1h 30m`.
+pub fn parse_duration(text: &str) -> Option<Duration> {
+    if text == "0" {
+        return Some(Duration::ZERO);
+    }
+    let span = text.parse::<Span>().ok()?;
+    span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.try_into().ok()
 }
 
 /// A number of bytes, or text such as `"10MiB"`.
@@ -246,7 +249,8 @@ impl Read for crate::Tls {
 
     fn read(item: &Item<'_>) -> Option<Self> {
         if !item.is_table() {
-            let is_path = matches!(item.content(), Content::Text(text) if text.contains(['.', '/']));
+            let is_path =
+                matches!(item.content(), Content::Text(text) if text.contains(['.', '/']));
             return match is_path {
                 true => item.misfit("a table, such as { ca = \"ca.pem\" }"),
                 false => item.read::<bool>()?.then(Self::new),

@@ -11,6 +11,8 @@ mod network;
 mod stores;
 
 use magic_core::{Batch, BatchTransport, BoxError, BoxFuture, Outcome, Record, Transport};
+#[cfg(feature = "kafka")]
+pub use network::kafka_client;
 
 use super::read::{Kind, Table};
 use crate::Destination;

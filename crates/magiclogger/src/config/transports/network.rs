@@ -4,6 +4,9 @@
 
 use std::time::Duration;
 
+#[cfg(feature = "kafka")]
+use magic_transport_kafka::KafkaBuilder;
+
 use crate::{
     Destination, Tls,
     config::{
@@ -136,19 +139,26 @@ impl Read for magic_transport_kafka::Key {
 
 #[cfg(feature = "kafka")]
 pub(super) fn kafka(table: &Table<'_>) -> Option<Destination> {
-    use magic_transport_kafka::{Compression, KafkaTransport, Key, Sasl};
+    use magic_transport_kafka::{Compression, Key};
 
     let url = table.required::<String>("url").unwrap_or_default();
-    let builder = options!(table, KafkaTransport::builder(url);
+    let builder = options!(table, crate::KafkaTransport::builder(url);
         key: Key,
         format => formatter: Format,
         header | headers: {Scalar},
         content_type_header: bool,
         level_header: bool,
         compression: Compression,
-        sasl(mechanism: Sasl, user: String, password: String),
+    );
+    table.accept(kafka_client(table, builder).build()).map(Destination::new)
+}
+
+/// Adds the options that a producer and a consumer share.
+#[cfg(feature = "kafka")]
+pub fn kafka_client(table: &Table<'_>, builder: KafkaBuilder) -> KafkaBuilder {
+    options!(table, builder;
+        sasl(mechanism: magic_transport_kafka::Sasl, user: String, password: String),
         tls: Tls,
         setting | settings: {Scalar},
-    );
-    table.accept(builder.build()).map(Destination::new)
+    )
 }

@@ -41,15 +41,21 @@ impl Layout {
                 let letters = name.iter().filter(|byte| !b" ._-#".contains(byte));
                 let letters = Vec::from_iter(letters.map(u8::to_ascii_lowercase));
                 match NAMES.iter().position(|ours| ours.as_bytes() == letters) {
-                    Some(place) if !std::mem::replace(&mut seen[place], true) => Column::Ours(place),
+                    Some(place) if !std::mem::replace(&mut seen[place], true) => {
+                        Column::Ours(place)
+                    }
                     _ => Column::Other(text_of(name, &mut Notes::default()).trim().to_owned()),
                 }
             }));
             let is_ours = matches!(seen, [true, true, ..] | [true, _, true, ..])
                 || seen.iter().filter(|is_seen| **is_seen).count() >= 5;
-            let is_padded = row.cells().any(|(name, is_quoted)| !is_quoted && name != name.trim_ascii());
-            (row.state() == State::Ended && is_ours)
-                .then_some(Self { separator, columns, is_padded })
+            let is_padded =
+                row.cells().any(|(name, is_quoted)| !is_quoted && name != name.trim_ascii());
+            (row.state() == State::Ended && is_ours).then_some(Self {
+                separator,
+                columns,
+                is_padded,
+            })
         })
     }
 

@@ -9,11 +9,7 @@ use super::{
     layout::{Column, Layout},
     split::Row,
 };
-use crate::{
-    lines::text_of,
-    notes::Notes,
-    tables::members,
-};
+use crate::{lines::text_of, notes::Notes, tables::members};
 
 const REMEDY: &str = "import the file with that column as text, and save it again";
 
@@ -55,7 +51,9 @@ pub(super) fn record(
     if cells::is_shortened_number(record.id()) && !is_vouched_for() {
         let id = record.id();
         notes.add("shortened id", || {
-            format!("a spreadsheet has shortened its id to {id}, so it was given a new one; {REMEDY}")
+            format!(
+                "a spreadsheet has shortened its id to {id}, so it was given a new one; {REMEDY}"
+            )
         });
         members::distrust_id(&mut record);
     } else if logger_id.or(metadata).or(styles).is_none() {
@@ -67,13 +65,15 @@ pub(super) fn record(
 /// Spreadsheets leave out empty cells at the end of a row, and add some.
 fn check_count(texts: &[Cow<'_, str>], layout: &Layout, has_line_end: bool) -> Result<(), String> {
     let (count, expected) = (texts.len(), layout.columns.len());
-    let is_never_empty = |column: &Column| {
-        matches!(column, Column::Ours(place) if matches!(COLUMNS[*place], "timestamp" | "level" | "id"))
-    };
+    let is_never_empty = |column: &Column| matches!(column, Column::Ours(place) if matches!(COLUMNS[*place], "timestamp" | "level" | "id"));
     if texts.iter().skip(expected).any(|text| !text.trim().is_empty()) {
         let separator = char::from(layout.separator);
-        Err(format!("it has {count} cells for {expected} columns; put a cell that holds {separator:?} in quotes"))
-    } else if count < expected && (!has_line_end || layout.columns[count..].iter().any(is_never_empty)) {
+        Err(format!(
+            "it has {count} cells for {expected} columns; put a cell that holds {separator:?} in quotes"
+        ))
+    } else if count < expected
+        && (!has_line_end || layout.columns[count..].iter().any(is_never_empty))
+    {
         Err(format!("it has {count} cells for {expected} columns, so it was cut short"))
     } else {
         Ok(())
@@ -89,12 +89,15 @@ fn timestamp(
     let Some(cell) = cell.map(str::trim) else {
         return in_id.ok_or_else(|| "there is no `timestamp` column; add one".into());
     };
-    let is_day_number = cell.replace(',', ".").parse().is_ok_and(|days: f64| (2e4..1e5).contains(&days));
+    let is_day_number =
+        cell.replace(',', ".").parse().is_ok_and(|days: f64| (2e4..1e5).contains(&days));
     let how = match Timestamp::from_value(&cell.into()) {
         _ if is_day_number => "as a number of days",
         _ if cells::is_shortened_number(cell) => "without its last digits",
         Some(time) => match in_id.map(|exact| exact.as_millis() - time.as_millis()) {
-            Some(1..60_000) if !cell.contains('T') && time.as_millis() % 1000 == 0 => "less exactly",
+            Some(1..60_000) if !cell.contains('T') && time.as_millis() % 1000 == 0 => {
+                "less exactly"
+            }
             _ => return Ok(time),
         },
         None if cell.starts_with("##") => "from a column that is too narrow",

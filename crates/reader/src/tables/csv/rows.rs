@@ -53,7 +53,10 @@ impl Csv {
     }
 
     /// Lends the next bytes to `take`, which says how many it has used. Returns whether there were any.
-    fn advance(&mut self, take: impl FnOnce(&mut Row, &mut Vec<u8>, &[u8]) -> usize) -> io::Result<bool> {
+    fn advance(
+        &mut self,
+        take: impl FnOnce(&mut Row, &mut Vec<u8>, &[u8]) -> usize,
+    ) -> io::Result<bool> {
         let is_fresh = self.again.fill_buf()?.is_empty();
         let source: &mut dyn BufRead = if is_fresh { &mut self.input } else { &mut self.again };
         let bytes = match source.fill_buf() {
@@ -137,7 +140,8 @@ impl Table for Csv {
     fn read(&mut self, notes: &mut Notes) -> Result<Option<Line<'static>>, ReadError> {
         loop {
             // Until the layout is known, a separator that UTF-8 lacks makes one cell of a line.
-            let (line, separator) = (self.line, self.layout.as_ref().map_or(0xff, |it| it.separator));
+            let (line, separator) =
+                (self.line, self.layout.as_ref().map_or(0xff, |it| it.separator));
             let end = self.read_row(separator).map_err(|cause| ReadError::io(line, cause))?;
             notes.line = line;
             if end == End::TooLong && self.row.state() == State::Ended {
@@ -168,7 +172,9 @@ impl Table for Csv {
             };
 
             let first = self.raw[..self.first_line_length()].to_vec();
-            if self.layout.is_none() && let Some(layout) = Layout::of_row(&self.raw) {
+            if self.layout.is_none()
+                && let Some(layout) = Layout::of_row(&self.raw)
+            {
                 let unread = self.again.fill_buf().unwrap_or_default();
                 self.again = Cursor::new([&self.raw, unread].concat());
                 (self.layout, self.line, self.is_after_cr) = (Some(layout), line, false);
@@ -176,7 +182,10 @@ impl Table for Csv {
             }
             // The lines of a row that is whole are a message's, and must not pass for rows.
             let is_whole = self.row.state() == State::Ended
-                && self.layout.as_ref().is_some_and(|it| it.columns.len() == self.row.cells().len());
+                && self
+                    .layout
+                    .as_ref()
+                    .is_some_and(|it| it.columns.len() == self.row.cells().len());
             if !is_whole {
                 self.read_rest_again(line);
             }

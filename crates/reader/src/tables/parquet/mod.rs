@@ -76,13 +76,24 @@ impl Parquet {
                 None => left_out.push(column.path().parts().join(".")),
             }
         }
-        if let Some((name, _)) = LEAVES.iter().zip(&leaves).take(3).find(|it| it.1.index.is_none()) {
+        if let Some((name, _)) = LEAVES.iter().zip(&leaves).take(3).find(|it| it.1.index.is_none())
+        {
             return Err(refused(format!(
                 "the Parquet file is not MagicLogger's: it has no column `{name}` of the right type"
             )));
         }
         let (next_group, left_in_group, row) = (0, 0, 0);
-        Ok(Self { file, footer, max_bytes, leaves, left_out, units_per_milli, next_group, left_in_group, row })
+        Ok(Self {
+            file,
+            footer,
+            max_bytes,
+            leaves,
+            left_out,
+            units_per_milli,
+            next_group,
+            left_in_group,
+            row,
+        })
     }
 
     /// Reads the next row into the leaves.
@@ -92,7 +103,9 @@ impl Parquet {
             self.left_in_group = group.num_rows();
             for leaf in &mut self.leaves {
                 let Some(index) = leaf.index else { continue };
-                let Some(chunk) = group.columns().get(index) else { return fault("a column is missing") };
+                let Some(chunk) = group.columns().get(index) else {
+                    return fault("a column is missing");
+                };
                 let pages = self.file.pages(chunk, leaf.spent.clone())?;
                 leaf.reader = Some(get_column_reader(chunk.column_descr_ptr(), pages));
             }
@@ -108,9 +121,12 @@ impl Parquet {
         let (mut members, mut extra) = (vec![Field::new("message", "")], Object::new());
         for (name, leaf) in LEAVES[1..].iter().zip(flat) {
             let Some(text) = leaf.texts().next().transpose()? else { continue };
-            let json = || Value::from_json(text).map_err(|error| format!("its `{name}` is {error}"));
+            let json =
+                || Value::from_json(text).map_err(|error| format!("its `{name}` is {error}"));
             match *name {
-                "context" | "error" | "metadata" | "trace" => members.push(Field::new(*name, json()?)),
+                "context" | "error" | "metadata" | "trace" => {
+                    members.push(Field::new(*name, json()?))
+                }
                 "extra" => match json()? {
                     Value::Object(members) => extra = members,
                     other => extra.insert("extra", other),
@@ -147,7 +163,8 @@ impl Table for Parquet {
             // The columns are out of step until the next group.
             let left = u64::try_from(std::mem::take(&mut self.left_in_group)).unwrap_or(0);
             self.row = row.saturating_add(left.saturating_sub(1));
-            let place = if left > 1 { format!("rows {row} to {}", self.row) } else { format!("row {row}") };
+            let place =
+                if left > 1 { format!("rows {row} to {}", self.row) } else { format!("row {row}") };
             return Err(damaged(place, cause));
         }
         if !self.left_out.is_empty() {
@@ -184,7 +201,9 @@ impl Leaf {
     }
 
     fn texts(&self) -> impl Iterator<Item = Result<&str, &'static str>> {
-        self.texts.iter().map(|text| str::from_utf8(text.data()).map_err(|_| "its text is not UTF-8"))
+        self.texts
+            .iter()
+            .map(|text| str::from_utf8(text.data()).map_err(|_| "its text is not UTF-8"))
     }
 
     fn bytes(&self) -> usize {

@@ -161,7 +161,9 @@ impl PageReader for CheckedPages {
                 return fault("a column lacks its dictionary");
             }
             (_, other) => {
-                return fault(format!("a column is in {other}; save it again in Parquet's version 1"));
+                return fault(format!(
+                    "a column is in {other}; save it again in Parquet's version 1"
+                ));
             }
         }
         // A few bytes can stand for any number of items, which might all be one record's.

@@ -22,7 +22,10 @@ pub(super) fn record(element: &str) -> Result<OwnedRecord, String> {
     for attribute in attributes(&log) {
         match attribute? {
             ("timestamp", text) => time = Some(text),
-            (name @ ("id" | "schemaVersion" | "level" | "loggerId" | "service" | "environment"), text) => {
+            (
+                name @ ("id" | "schemaVersion" | "level" | "loggerId" | "service" | "environment"),
+                text,
+            ) => {
                 members.push(Field::new(name, text));
             }
             (name, _) if name.starts_with("xmlns") => {}
@@ -97,8 +100,9 @@ impl<'a> Parser<'a> {
                 Event::GeneralRef(name) => match name.resolve_char_ref().map_err(malformed)? {
                     Some(character) => text.push(character),
                     None => {
-                        text += resolve_xml_entity(&name)
-                            .ok_or_else(|| malformed(format!("&{}; is not an entity of XML", &*name)))?;
+                        text += resolve_xml_entity(&name).ok_or_else(|| {
+                            malformed(format!("&{}; is not an entity of XML", &*name))
+                        })?;
                     }
                 },
                 Event::End(_) => return Ok(decoded(text.into())),
@@ -157,7 +161,9 @@ fn scalar(kind: &str, text: String) -> Result<Value<'static>, String> {
     }
 }
 
-fn attributes<'s>(start: &'s BytesStart<'_>) -> impl Iterator<Item = Result<(&'s str, String), String>> {
+fn attributes<'s>(
+    start: &'s BytesStart<'_>,
+) -> impl Iterator<Item = Result<(&'s str, String), String>> {
     start.attributes().map(|attribute| {
         let attribute = attribute.map_err(malformed)?;
         let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?;
@@ -166,7 +172,8 @@ fn attributes<'s>(start: &'s BytesStart<'_>) -> impl Iterator<Item = Result<(&'s
 }
 
 fn attribute(start: &BytesStart<'_>, name: &str) -> Result<Option<String>, String> {
-    let found = attributes(start).find(|attribute| !matches!(attribute, Ok((key, _)) if *key != name));
+    let found =
+        attributes(start).find(|attribute| !matches!(attribute, Ok((key, _)) if *key != name));
     Ok(found.transpose()?.map(|(_, value)| value))
 }
 

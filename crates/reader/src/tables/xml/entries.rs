@@ -119,7 +119,9 @@ impl Xml {
         self.too_long.get_or_insert(self.line);
         let Some(start) = self.tag.take() else { return self.discard(self.bytes.len()) };
         self.discard(start);
-        if let Some(middle) = self.bytes.get(TAIL_BYTES..self.bytes.len().saturating_sub(TAIL_BYTES)) {
+        if let Some(middle) =
+            self.bytes.get(TAIL_BYTES..self.bytes.len().saturating_sub(TAIL_BYTES))
+        {
             self.line += memchr::memchr_iter(b'\n', middle).count() as u64;
             self.bytes.drain(TAIL_BYTES..TAIL_BYTES + middle.len());
         }
@@ -127,7 +129,12 @@ impl Xml {
     }
 
     /// What the first `count` bytes are, unless they are blank.
-    fn entry(&mut self, count: usize, is_closed: bool, notes: &mut Notes) -> Option<Result<Line<'static>, ReadError>> {
+    fn entry(
+        &mut self,
+        count: usize,
+        is_closed: bool,
+        notes: &mut Notes,
+    ) -> Option<Result<Line<'static>, ReadError>> {
         let (line, max_bytes) = (self.too_long.unwrap_or(self.line), self.max_bytes);
         notes.line = line;
         let is_record = std::mem::take(&mut self.is_in_record);
@@ -151,7 +158,9 @@ impl Xml {
 impl Table for Xml {
     fn read(&mut self, notes: &mut Notes) -> Result<Option<Line<'static>>, ReadError> {
         loop {
-            if self.is_in_record && self.bytes.ends_with(b"/>") && opens(&self.bytes, "<log")
+            if self.is_in_record
+                && self.bytes.ends_with(b"/>")
+                && opens(&self.bytes, "<log")
                 && memchr::memchr(b'<', &self.bytes[1..]).is_none()
             {
                 return self.entry(self.bytes.len(), true, notes).transpose();
@@ -165,7 +174,9 @@ impl Table for Xml {
             }
             let entry = match self.boundary()? {
                 None => None,
-                Some(Boundary::RecordEnd | Boundary::Text) => self.entry(self.bytes.len(), true, notes),
+                Some(Boundary::RecordEnd | Boundary::Text) => {
+                    self.entry(self.bytes.len(), true, notes)
+                }
                 Some(Boundary::RecordStart(start)) => {
                     // The start tag alone may be what is over the limit.
                     let is_same = start == 0 && self.too_long.is_some() && !self.is_in_record;

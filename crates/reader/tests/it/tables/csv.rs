@@ -13,7 +13,8 @@ fn written(records: &[OwnedRecord]) -> String {
 /// The file as another program saves it, after `edit` has seen each row.
 fn saved(text: &str, writer: &::csv::WriterBuilder, edit: impl Fn(&mut Vec<String>)) -> String {
     let mut out = writer.from_writer(Vec::new());
-    for row in ::csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes()).records() {
+    for row in ::csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes()).records()
+    {
         let mut cells = Vec::from_iter(row.unwrap().iter().map(String::from));
         edit(&mut cells);
         out.write_record(cells).unwrap();
@@ -40,10 +41,18 @@ fn other_separators_quotes_line_ends_and_orders_of_columns_make_no_difference() 
     let records = &hard_records()[..120];
     let (text, mut writer) = (written(records), ::csv::WriterBuilder::new());
     let tabs = saved(&text, writer.delimiter(b'\t'), |cells| cells.reverse());
-    let quoted = saved(&text, writer.delimiter(b';').quote_style(::csv::QuoteStyle::Always), |_| ());
+    let quoted =
+        saved(&text, writer.delimiter(b';').quote_style(::csv::QuoteStyle::Always), |_| ());
     let unix = text.replace("\r\n", "\n");
-    let shouted = text.replacen("timestamp,level,message,loggerId", "TIMESTAMP,Level,Message,Logger ID", 1);
-    for text in [tabs, format!("sep=;\r\n{quoted}"), unix.replace('\n', "\r\n"), unix.replace('\n', "\r"), shouted] {
+    let shouted =
+        text.replacen("timestamp,level,message,loggerId", "TIMESTAMP,Level,Message,Logger ID", 1);
+    for text in [
+        tabs,
+        format!("sep=;\r\n{quoted}"),
+        unix.replace('\n', "\r\n"),
+        unix.replace('\n', "\r"),
+        shouted,
+    ] {
         read(text).is(records);
     }
 }
@@ -57,8 +66,12 @@ fn input_may_come_a_byte_at_a_time_even_with_no_header_and_a_first_row_of_two_li
 #[test]
 fn joined_files_may_each_have_their_own_header() {
     let records = simple(["a", "b", "c"]);
-    let second = saved(&written(&records[1..2]), ::csv::WriterBuilder::new().delimiter(b';'), |cells| cells.reverse());
-    read(format!("{}\u{feff}{second},,,\n\n{}", written(&records[..1]), written(&records[2..]))).is(&records);
+    let second =
+        saved(&written(&records[1..2]), ::csv::WriterBuilder::new().delimiter(b';'), |cells| {
+            cells.reverse()
+        });
+    read(format!("{}\u{feff}{second},,,\n\n{}", written(&records[..1]), written(&records[2..])))
+        .is(&records);
 }
 
 #[test]
@@ -107,7 +120,10 @@ fn edited_cell_wins_over_its_copy_in_the_metadata() {
     let mut records = simple(["secret\x1b"]);
     *records[0].error_mut() = Some(ErrorInfo::new("Denied", "secret").with_code(13));
     let outcome = edited(&records, |cells| {
-        cells.iter_mut().filter(|cell| cell.starts_with("secret")).for_each(|cell| *cell = "***".into());
+        cells
+            .iter_mut()
+            .filter(|cell| cell.starts_with("secret"))
+            .for_each(|cell| *cell = "***".into());
     });
     let line = outcome.records[0].to_json();
     assert!(!line.contains("secret") && line.contains(r#""message":"***","code":13"#), "{line}");
@@ -147,7 +163,10 @@ fn row_cut_at_any_place_costs_no_other_row_and_is_never_passed_over_in_silence()
     let (torn, rest) = (bare(&records[1..2]), bare(&records[2..]));
     for length in 1..torn.len() - 2 {
         let outcome = read(format!("{}{}\n{rest}", written(&records[..1]), &torn[..length]));
-        assert!(outcome.records.starts_with(&records[..1]) && outcome.records.ends_with(&records[2..]), "{length}");
+        assert!(
+            outcome.records.starts_with(&records[..1]) && outcome.records.ends_with(&records[2..]),
+            "{length}"
+        );
         let is_named = outcome.errors.len() + outcome.texts.len() > 0;
         assert!(is_named || outcome.messages()[1] == records[1].message().text(), "{length}");
     }
@@ -156,7 +175,9 @@ fn row_cut_at_any_place_costs_no_other_row_and_is_never_passed_over_in_silence()
 #[test]
 fn damaged_row_is_named_by_its_line() {
     let text = written(&simple(["a\nb", "c", "d"]));
-    read(text.replace(",c,", ",c,c,c,")).has_one_error("line 4").has_one_error("16 cells for 14 columns");
+    read(text.replace(",c,", ",c,c,c,"))
+        .has_one_error("line 4")
+        .has_one_error("16 cells for 14 columns");
     read(text.replace(",c,,,,,", ",c,,,,,{")).has_one_error("`context` cell is invalid JSON");
     let outcome = read(text.replace(",c,", ",\"c,"));
     assert_eq!(outcome.has_one_error("line 4").has_one_error("quote").messages(), ["a\nb", "d"]);
@@ -174,7 +195,9 @@ fn lines_of_a_message_never_pass_for_rows_even_over_the_limit() {
 #[test]
 fn quote_that_is_never_closed_ends_at_the_limit() {
     let text = format!("timestamp,level,message\n0,info,\"{}", "no end\n".repeat(50_000));
-    Outcome::of(reader(text).max_line_bytes(1000)).has_one_error("lines 2 to 50001").has_one_error("quote");
+    Outcome::of(reader(text).max_line_bytes(1000))
+        .has_one_error("lines 2 to 50001")
+        .has_one_error("quote");
 }
 
 #[test]

@@ -14,7 +14,8 @@ use magic_core::{
 };
 use magic_reader::{Line, Reader};
 use proptest::{
-    collection::vec, option, prelude::*, sample::select, strategy::ValueTree, test_runner::TestRunner,
+    collection::vec, option, prelude::*, sample::select, strategy::ValueTree,
+    test_runner::TestRunner,
 };
 
 /// All that a reader gave.
@@ -90,7 +91,8 @@ fn read_slowly(text: &str) -> Outcome {
 fn simple<const N: usize>(messages: [&str; N]) -> [OwnedRecord; N] {
     std::array::from_fn(|index| {
         let time = Timestamp::from_millis(1_765_769_675_123 + 1000 * index as i64);
-        let message = Styled::with_ranges(messages[index].to_owned(), [StyleRange::new(0..1, "red")]);
+        let message =
+            Styled::with_ranges(messages[index].to_owned(), [StyleRange::new(0..1, "red")]);
         Record::new(RecordId::new(time, 7).to_string(), time, Level::Warn, message)
     })
 }
@@ -109,7 +111,8 @@ fn text() -> impl Strategy<Value = String> {
         "; caused by ", ";", ",", "\\", "\\x1b", "\x1b", "\r", "\n", "\t", "'", "\"", " ", "=", "😀", "\u{feff}",
         "</log>", "<![CDATA[", "sep=;",
     ]);
-    let piece = prop_oneof![5 => special.prop_map(String::from), 1 => any::<char>().prop_map(String::from)];
+    let piece =
+        prop_oneof![5 => special.prop_map(String::from), 1 => any::<char>().prop_map(String::from)];
     vec(piece, 0..3).prop_map(|pieces| pieces.concat())
 }
 
@@ -131,12 +134,16 @@ fn object() -> impl Strategy<Value = Object<'static>> {
 }
 
 fn record() -> impl Strategy<Value = OwnedRecord> {
-    let range = (0..9usize, 1..9usize).prop_map(|(at, length)| StyleRange::new(at..at + length, "red"));
+    let range =
+        (0..9usize, 1..9usize).prop_map(|(at, length)| StyleRange::new(at..at + length, "red"));
     let message = (vec(text(), 0..3), vec(range, 0..3));
     let millis = prop_oneof![any::<i64>(), -9..20_000_000_000i64, 0..4_000_000_000_000i64];
-    let required = (text().prop_filter("an id", |id| !id.is_empty()), millis, select(&Level::ALL[..]));
-    let errors = vec((text(), text()).prop_map(|(name, message)| ErrorInfo::new(name, message)), 0..3);
-    let optional = ([(); 3].map(|()| option::of(text())), vec(text(), 0..3), errors, any::<Option<u128>>());
+    let required =
+        (text().prop_filter("an id", |id| !id.is_empty()), millis, select(&Level::ALL[..]));
+    let errors =
+        vec((text(), text()).prop_map(|(name, message)| ErrorInfo::new(name, message)), 0..3);
+    let optional =
+        ([(); 3].map(|()| option::of(text())), vec(text(), 0..3), errors, any::<Option<u128>>());
     (required, message, optional, [(); 3].map(|()| object())).prop_map(
         |((id, millis, level), (pieces, ranges), (names, tags, errors, trace), objects)| {
             let message = Styled::with_ranges(pieces.concat(), ranges);

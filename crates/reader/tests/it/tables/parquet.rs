@@ -14,7 +14,8 @@ use magic_reader::Reader;
 use super::{Outcome, hard_records, read, simple};
 
 fn written(records: &[OwnedRecord], row_group_bytes: usize) -> Vec<u8> {
-    let (mut format, mut bytes) = (ParquetFormat::new().row_group_bytes(row_group_bytes), Vec::new());
+    let (mut format, mut bytes) =
+        (ParquetFormat::new().row_group_bytes(row_group_bytes), Vec::new());
     format.begin(&mut bytes).unwrap();
     records.iter().for_each(|record| format.push(record, &mut bytes).unwrap());
     format.finish(&mut bytes).unwrap();
@@ -61,7 +62,10 @@ fn columns_may_be_fewer_more_optional_and_in_microseconds() {
         optional binary id; optional binary level; optional binary mine;";
     let outcome = read_as_file(&other_program_s(columns, 1_765_769_675_123_456));
     let record = &outcome.records[0];
-    assert_eq!((record.timestamp().as_millis(), record.field("id")), (1_765_769_675_123, Some(&"warn".into())));
+    assert_eq!(
+        (record.timestamp().as_millis(), record.field("id")),
+        (1_765_769_675_123, Some(&"warn".into()))
+    );
     assert!(outcome.notes.contains("left out: mine"));
 }
 
@@ -91,9 +95,15 @@ fn huge_sizes_are_refused_and_the_next_row_group_is_read() {
         read_as_file(&bytes)
     };
     // The first page is a dictionary: its kind, its two sizes, and its count.
-    assert_eq!(bytes[4..13].iter().step_by(2).collect::<Vec<_>>(), [&0x15, &0x15, &0x15, &0x4c, &2]);
+    assert_eq!(
+        bytes[4..13].iter().step_by(2).collect::<Vec<_>>(),
+        [&0x15, &0x15, &0x15, &0x4c, &2]
+    );
     let outcome = with(7, &[&HUGE[..], &[0x15, 2]].concat());
-    assert_eq!(outcome.has_one_error("row 1").has_one_error("claims 2147483647 bytes").messages(), ["b"]);
+    assert_eq!(
+        outcome.has_one_error("row 1").has_one_error("claims 2147483647 bytes").messages(),
+        ["b"]
+    );
     with(12, &[0x7e]).has_one_error("claims 63 values");
     with(bytes.len() - 8, &[0xff; 4]).has_one_error("footer claims");
     let footer = u32::from_le_bytes(*bytes[bytes.len() - 8..].first_chunk().unwrap());

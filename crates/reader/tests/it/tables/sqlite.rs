@@ -63,15 +63,20 @@ fn every_record_comes_back_exactly_by_time_and_then_by_arrival_while_a_writer_ha
 fn stores_of_any_name_are_merged_and_a_copy_is_read_only_if_there_is_no_store() {
     let [a, b, c] = simple(["a", "b", "c"]);
     let database = Database::new().with_store("my-app", &[c, a]).with_store("audit", &[b]);
-    let database = database.after("CREATE TABLE 'a \"copy\"' AS SELECT * FROM audit; CREATE TABLE users (name)");
+    let database = database
+        .after("CREATE TABLE 'a \"copy\"' AS SELECT * FROM audit; CREATE TABLE users (name)");
     assert_eq!(database.read().messages(), ["a", "b", "c"]);
     assert_eq!(database.after("DROP TABLE audit; DROP TABLE 'my-app'").read().messages(), ["b"]);
 }
 
 #[test]
 fn other_program_s_database_a_later_version_and_a_stream_are_refused() {
-    Database::new().after("CREATE TABLE logs (id, message)").read().has_one_error("not MagicLogger's");
-    let database = Database::new().with_store("logs", &[]).after("ALTER TABLE logs DROP COLUMN extra");
+    Database::new()
+        .after("CREATE TABLE logs (id, message)")
+        .read()
+        .has_one_error("not MagicLogger's");
+    let database =
+        Database::new().with_store("logs", &[]).after("ALTER TABLE logs DROP COLUMN extra");
     database.read().has_one_error("has no column `extra`");
     let database = database.after("UPDATE logs_schema SET magic_version = 2");
     database.read().has_one_error("version 2").has_one_error("upgrade");
@@ -84,12 +89,16 @@ fn row_that_is_damaged_or_over_the_limit_is_named_and_skipped() {
     let outcome = Outcome::of(Reader::open(&database.path).unwrap().max_line_bytes(500));
     assert_eq!(outcome.has_one_error("over the limit of 500").messages(), ["a", "c"]);
     let outcome = database.after("UPDATE logs SET context = '{' WHERE rowid = 2").read();
-    assert_eq!(outcome.has_one_error("rowid 2").has_one_error("invalid JSON").messages(), ["a", "c"]);
+    assert_eq!(
+        outcome.has_one_error("rowid 2").has_one_error("invalid JSON").messages(),
+        ["a", "c"]
+    );
 }
 
 #[test]
 fn file_that_is_cut_short_is_refused() {
-    let Database { writer, path, folder: _folder } = Database::new().with_store("logs", &simple(["a"]));
+    let Database { writer, path, folder: _folder } =
+        Database::new().with_store("logs", &simple(["a"]));
     drop(writer);
     fs::write(&path, &fs::read(&path).unwrap()[..6000]).unwrap();
     read_file(&path).has_one_error("the SQLite database cannot be read");

@@ -30,7 +30,8 @@ fn documents_may_be_unclosed_empty_joined_or_on_one_line() {
     let unclosed = document(&records[..1]).replace("</logs>\n", "");
     read(&unclosed).is(&records[..1]);
     let one_line = document(&records[1..2]).replace('\n', "");
-    read([unclosed, "\u{feff}".into(), one_line, document(&[]), elements(&records[2..])].concat()).is(&records);
+    read([unclosed, "\u{feff}".into(), one_line, document(&[]), elements(&records[2..])].concat())
+        .is(&records);
 }
 
 #[test]
@@ -49,9 +50,14 @@ fn element_cut_at_any_place_is_named_and_costs_no_other() {
     let [first, torn, last] = [0, 1, 2].map(|index| elements(&records[index..=index]));
     for length in 1..torn.len() - 1 {
         let outcome = read(format!("{first}{}\n{last}", &torn[..length]));
-        assert_eq!((outcome.messages(), outcome.errors.len() + outcome.texts.len()), (vec!["a", "d"], 1));
+        assert_eq!(
+            (outcome.messages(), outcome.errors.len() + outcome.texts.len()),
+            (vec!["a", "d"], 1)
+        );
     }
-    read(format!("{first}{}", &torn[..torn.len() - 9])).has_one_error("line 2").has_one_error("cut short");
+    read(format!("{first}{}", &torn[..torn.len() - 9]))
+        .has_one_error("line 2")
+        .has_one_error("cut short");
 }
 
 #[test]
@@ -60,7 +66,10 @@ fn damaged_element_is_named_with_its_cause() {
         ("<message>&nbsp;</message>", "&nbsp;"),
         ("<message>a</tag>", "not well-formed"),
         (r#"<context><field name="n" type="number">x</field></context>"#, "not of its `type`"),
-        (&format!("<context>{}", r#"<field name="n" type="object">"#.repeat(50_000)), "more than 256 deep"),
+        (
+            &format!("<context>{}", r#"<field name="n" type="object">"#.repeat(50_000)),
+            "more than 256 deep",
+        ),
     ] {
         let outcome = read(format!("<logs>\n{START}{content}</log>\n{}", elements(&simple(["a"]))));
         assert_eq!(outcome.has_one_error("line 2").has_one_error(cause).messages(), ["a"]);
@@ -84,7 +93,9 @@ fn element_over_the_limit_is_skipped_wherever_its_size_lies() {
 
 #[test]
 fn entities_of_a_dtd_are_refused() {
-    let text = format!("<!DOCTYPE logs [<!ENTITY a \"b\">]>\n<logs>{START}<message>&a;</message></log></logs>");
+    let text = format!(
+        "<!DOCTYPE logs [<!ENTITY a \"b\">]>\n<logs>{START}<message>&a;</message></log></logs>"
+    );
     let outcome = read(text);
     assert_eq!(outcome.has_one_error("take the DOCTYPE out").records, []);
 }
@@ -92,6 +103,9 @@ fn entities_of_a_dtd_are_refused() {
 #[test]
 fn text_between_elements_and_xml_of_another_kind_are_text() {
     let outcome = read(format!("starting\n{}killed\n", document(&simple(["a"]))));
-    assert_eq!((outcome.messages(), &outcome.texts), (vec!["a"], &vec!["starting".into(), "killed".into()]));
+    assert_eq!(
+        (outcome.messages(), &outcome.texts),
+        (vec!["a"], &vec!["starting".into(), "killed".into()])
+    );
     assert_eq!(read("<?xml version=\"1.0\"?>\n<log>\n<record/>\n</log>\n").texts.len(), 4);
 }
