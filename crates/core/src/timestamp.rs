@@ -23,8 +23,12 @@ impl Timestamp {
 
     /// The instant `millis` after the epoch, clamped to the supported years.
     #[inline]
-    pub fn from_millis(millis: i64) -> Self {
-        Self(millis.clamp(Self::MIN.0, Self::MAX.0))
+    pub const fn from_millis(millis: i64) -> Self {
+        match millis {
+            _ if millis < Self::MIN.0 => Self::MIN,
+            _ if millis > Self::MAX.0 => Self::MAX,
+            _ => Self(millis),
+        }
     }
 
     /// Milliseconds since the epoch.

@@ -3,6 +3,7 @@
 mod dependencies;
 mod fetch;
 mod gallery;
+mod links;
 mod quickstart;
 
 use std::process::Command;

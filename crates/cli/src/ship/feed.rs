@@ -21,8 +21,9 @@ use super::{lock, voice::Voice};
 /// How long a source with nothing to read waits before it looks again, or for a stop.
 pub(super) const REST: Duration = Duration::from_millis(50);
 
-/// As a reader's start time, it gives each line without a time that of its arrival.
-pub(super) const ON_ARRIVAL: Timestamp = Timestamp::from_millis(-1);
+/// As a reader's start time, it gives each line without a time that of its arrival. It is an odd millisecond
+/// of the year 0, which no record has, not even as a stand-in for a missing time.
+pub(super) const ON_ARRIVAL: Timestamp = Timestamp::from_millis(-62_160_000_000_123);
 
 /// What a source does once all that it had passed on by then is safe. It may say why it could not.
 pub(super) type Sequel = Box<dyn FnOnce() -> Result<(), String> + Send>;

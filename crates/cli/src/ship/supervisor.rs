@@ -184,8 +184,10 @@ impl Supervisor {
                 ));
             }
         }
-        for sequel in sequels.into_values().filter(|_| !self.is_frozen) {
-            if let Err(problem) = sequel() {
+        for sequel in sequels.into_values() {
+            if !self.is_frozen
+                && let Err(problem) = sequel()
+            {
                 self.is_frozen = true;
                 self.feed.fail(problem);
             }

@@ -5,8 +5,6 @@ mod convert;
 mod emit;
 mod manual;
 mod program;
-mod program;
-mod secrets;
 mod secrets;
 mod several;
 #[cfg(unix)]

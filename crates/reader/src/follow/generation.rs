@@ -1,7 +1,7 @@
 //! One of the files that a followed path has led to.
 
 use std::{
-    io,
+    io, iter,
     path::Path,
     sync::{
         Arc,
@@ -84,7 +84,8 @@ impl Generation {
             && match &mut self.reader.source {
                 Source::Text(entries, _) => entries.go_to(place).unwrap_or(false),
                 Source::Table(rows, count) if place.print == Print::default() => {
-                    *count = rows.take(place.offset as usize).count() as u64;
+                    let skipped = iter::from_fn(|| rows.next(&mut self.reader.notes));
+                    *count = skipped.take(place.offset as usize).count() as u64;
                     *count == place.offset
                 }
                 _ => false,

@@ -34,7 +34,7 @@ pub(super) fn record(element: &str) -> Result<OwnedRecord, String> {
     }
     while let Some(child) = parser.child()? {
         let name = child.name().into_inner().to_owned();
-        let value = match &*name {
+        let value: Value<'_> = match &*name {
             "message" => parser.text()?.into(),
             "styles" => Array::from_iter(parser.children(Parser::range)?).into(),
             "tags" => Array::from_iter(parser.children(|parser, _| parser.text())?).into(),
