@@ -73,7 +73,7 @@ fn field(pair: &str) -> Result<(String, Value<'static>), &'static str> {
 pub(crate) fn run(options: &Emit, report: &mut Report) -> Result<(), Box<dyn Error>> {
     let record = options.record()?;
     let builder = match &options.config {
-        Some(path) => Config::from_file(path)?.builder()?,
+        Some(path) => Config::from_file(path)?.for_shipping().builder()?,
         None => {
             let builder = Logger::builder().level(Level::Trace).read_env(false);
             builder.transport("stdout", ConsoleTransport::stdout())

@@ -28,6 +28,8 @@ use crate::{
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
+    #[cfg(feature = "parquet")]
+    magic_reader::hush_caught_panics();
     let mut report = Report::default();
     let written = match arguments.command.unwrap_or(Command::View(arguments.view)) {
         Command::View(view) => match view.follows() {

@@ -56,4 +56,7 @@ pub use reader::open_file;
 pub use reader::{Line, MAX_LINE_BYTES, Reader};
 #[doc(hidden)]
 pub use sequence::Item;
+#[cfg(feature = "parquet")]
+#[doc(hidden)]
+pub use tables::parquet::guard::hush_caught_panics;
 pub use unpack::MAX_EXPANSION;

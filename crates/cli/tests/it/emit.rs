@@ -82,7 +82,7 @@ fn configuration_redacts_the_value_in_the_message_too() {
     let folder = tempfile::tempdir().unwrap();
     let (config, log) = (folder.path().join("log.toml"), folder.path().join("out.log"));
     let text = format!(
-        "service = 'job'\n[transports.out]\ntype = 'file'\npath = {log:?}\n[plugins.redact]"
+        "service = 'job'\n[transports.out]\ntype = 'file'\npath = {log:?}\n[plugins.redact]\npreset = 'standard'"
     );
     fs::write(&config, text).unwrap();
     let ran = run(&[

@@ -31,7 +31,7 @@ fn bash_completes_commands_flags_and_values() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("script"), stdout("completions bash", "")).unwrap();
     let driver = r#"
-        bash -n script && source script || exit
+        bash -n script && source ./script || exit
         COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
         function=$(complete -p magiclog | sed 's/.*-F \([^ ]*\).*/\1/')
         "$function" magiclog "${COMP_WORDS[COMP_CWORD]}" "${COMP_WORDS[COMP_CWORD - 1]}"

@@ -49,6 +49,26 @@ fn parquet_converts_back_to_the_same_lines() {
     assert!(file_as_json(&parquet) == lines);
 }
 
+#[cfg(feature = "parquet")]
+#[test]
+fn damaged_parquet_gets_a_message_and_no_panic() {
+    let folder = tempfile::tempdir().unwrap();
+    let [json, parquet] = ["app.log", "app.parquet"].map(|name| folder.path().join(name));
+    std::fs::write(&json, samples()[0].to_json()).unwrap();
+    magiclog("convert --to parquet -o").args([&parquet, &json]).status().unwrap();
+    let whole = std::fs::read(&parquet).unwrap();
+    let trips_the_decoder = (5..whole.len()).any(|at| {
+        let mut bytes = whole.clone();
+        bytes[at] ^= 0x10;
+        std::fs::write(&parquet, bytes).unwrap();
+        let messages = magiclog("view").arg(&parquet).output().unwrap().stderr;
+        let messages = String::from_utf8(messages).unwrap();
+        assert!(messages.lines().all(|line| line.starts_with("magiclog: ")), "{messages}");
+        messages.contains("its data is damaged")
+    });
+    assert!(trips_the_decoder);
+}
+
 #[cfg(not(feature = "parquet"))]
 #[test]
 fn parquet_names_the_feature_that_reads_it() {

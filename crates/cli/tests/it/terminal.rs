@@ -31,7 +31,7 @@ fn on_terminal(script: &str, mut react: impl FnMut(&str) -> &'static str) -> Str
 
 #[test]
 fn stored_log_goes_through_the_pager_in_colour_and_messages_come_after_it() {
-    let shown = on_terminal("$M --max-line-bytes 300 variants.log; echo status $?", |_| "");
+    let shown = on_terminal("$M --max-line-bytes 225 variants.log; echo status $?", |_| "");
     let (paged, after) = shown.split_once("magiclog: ").unwrap();
     assert!(
         paged.lines().count() > 1 && paged.lines().all(|line| line.starts_with("paged ")),

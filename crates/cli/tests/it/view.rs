@@ -110,7 +110,7 @@ fn json_that_is_not_a_record_is_shown_and_explained_once() {
     assert_eq!((ran.code, &*ran.stdout), (Some(0), log));
     assert_eq!(
         ran.stderr,
-        "magiclog: standard input: line 2, and any like it: it counts as text: not a MAGIC record: it has no `timestamp`\n"
+        "magiclog: standard input: line 2, and any like it: it counts as text: the object has no message, level or time under a known key\n"
     );
 }
 

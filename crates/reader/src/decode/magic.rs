@@ -15,7 +15,6 @@ use crate::notes::Notes;
 
 pub(super) fn is_magic(fields: &[Field<'_>]) -> bool {
     let has = |key| get(fields, key).is_some();
-    let is_defined = |field: &Field<'_>| MEMBERS.contains(&field.key());
     let has_our_shape = || {
         let time = get(fields, "timestamp").and_then(Value::as_number);
         time.is_some_and(|time| time.is_integer())
@@ -31,6 +30,22 @@ pub(super) fn is_magic(fields: &[Field<'_>]) -> bool {
     (has("message") || has("plainMessage"))
         && (has_our_id().is_some()
             || (!is_anothers && (is_marked(fields) || has("timestampMs") || has_our_shape())))
+}
+
+fn is_defined(field: &Field<'_>) -> bool {
+    MEMBERS.contains(&field.key())
+}
+
+/// A line with nothing but our members may be MAGIC with no mark of it, where `null` means absent.
+pub(super) fn without_absent_members(mut fields: Vec<Field<'_>>) -> Vec<Field<'_>> {
+    if fields.iter().all(is_defined) {
+        fields.retain(|field| match field.value() {
+            Value::Null => false,
+            Value::Array(ranges) => !ranges.is_empty() || field.key() != "styles",
+            _ => true,
+        });
+    }
+    fields
 }
 
 fn is_first_version(version: &Value<'_>) -> bool {

@@ -82,7 +82,7 @@ fn read_json<'a>(
     } else if magic::is_magic(&fields) {
         magic::read(fields, outer, notes).map_err(|error| note_refusal(&error, notes)).ok()?
     } else {
-        let line = Foreign::new(fields);
+        let line = Foreign::new(magic::without_absent_members(fields));
         if line.evidence() == 0 && prefix.is_none() {
             notes.add("no record", || {
                 "it counts as text: the object has no message, level or time under a known key"

@@ -7,7 +7,7 @@
 mod csv;
 mod members;
 #[cfg(feature = "parquet")]
-mod parquet;
+pub(crate) mod parquet;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod xml;

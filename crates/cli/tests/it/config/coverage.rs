@@ -50,8 +50,16 @@ fn every_crate_has_a_type() {
 
 #[test]
 fn every_option_of_a_builder_is_a_key_or_is_said_to_need_code() {
-    const NO_OPTIONS: [&str; 7] =
-        ["build", "build_format", "open", "check", "from_env", "from_variables", "formatter"];
+    const NO_OPTIONS: [&str; 8] = [
+        "build",
+        "build_format",
+        "open",
+        "join",
+        "check",
+        "from_env",
+        "from_variables",
+        "formatter",
+    ];
     let mut checked = 0;
     for (role, start) in ROLES {
         for kind in folders(role) {

@@ -178,7 +178,7 @@ fn each_service_sends_as_the_file_says() {
         let text = format!(
             "level = 'info'\nflush_timeout = '1ms'\n[transports.{name}]\nurl = '{}'\nread_env = false\n\
              headers.x-gateway = 'g4te'\nmax_batch_age = '1ms'\n{options}",
-            server.url("")
+            server.url(if *name == "slack" { "/services/T1" } else { "" })
         );
         let builder = parse(&text, &[]).and_then(|config| config.builder()).unwrap();
         let log = builder.diagnostics(|_| {}).build().unwrap();

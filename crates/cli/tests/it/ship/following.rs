@@ -155,7 +155,7 @@ fn state_file_of_the_first_version_is_read_and_others_are_left_alone() {
     let others = r#""/other.log":{"seed":1,"position":"v1:0:0:0:0:0:0:0:0::1"}"#;
     site.write("state", &format!(r#"{{"version":1,"files":{{{path:?}:{place},{others}}}}}"#));
     assert_eq!(site.run("in.log --state state", ""), QUIET);
-    assert_eq!(each(&site.records("out.log"), "id"), ["GOLDEN"]);
+    assert_eq!(each(&site.records("out.log"), "id"), ["0-2w75qn8ydsus7"]);
     assert!(site.read("state").contains(others));
 
     for (text, problem) in [(r#"{"version":2}"#, "a later magiclog"), ("notes", "no state file")] {

@@ -27,7 +27,9 @@ fn records_arrive_as_they_were() {
 
 #[test]
 fn plugins_and_the_level_apply() {
-    let site = Site::new(&format!("level = 'info'\nservice = 'ours'\n{TO_FILE}[plugins.redact]\n"));
+    let site = Site::new(&format!(
+        "level = 'info'\nservice = 'ours'\n{TO_FILE}[plugins.redact]\npreset = 'standard'"
+    ));
     let input = r#"{"level":30,"time":1700000000000,"msg":"in","password":"hunter2"}"#;
     assert_eq!(site.run("", &format!("{input}\n{}", line("debug", "low"))), QUIET);
     let records = site.records("out.log");

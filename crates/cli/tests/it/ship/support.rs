@@ -177,7 +177,7 @@ impl Collector {
 
     #[track_caller]
     pub(super) fn wait_for_records(&self, count: usize) -> Vec<Value> {
-        eventually(|| (self.taken.lock().unwrap().len() >= count).then(|| self.taken()))
+        eventually(|| Some(self.taken()).filter(|taken| taken.len() >= count))
     }
 }
 

@@ -1,10 +1,10 @@
 //! The files of `magic-format-parquet`, also after another program has saved them again.
 
+pub(crate) mod guard;
 mod pages;
 
 use std::{
     fs::File,
-    panic::{AssertUnwindSafe, catch_unwind},
     path::Path,
     sync::{
         Arc,
@@ -12,13 +12,14 @@ use std::{
     },
 };
 
+use guard::guarded;
 use magic_core::{Array, Field, Object, OwnedRecord, Timestamp, Value};
 use pages::{CheckedFile, fault};
 use parquet::{
     basic::{ConvertedType, LogicalType, TimeUnit, Type},
     column::reader::{ColumnReader, get_column_reader},
     data_type::ByteArray,
-    errors::{ParquetError, Result},
+    errors::Result,
     file::metadata::ParquetMetaData,
     schema::types::ColumnDescriptor,
 };
@@ -231,16 +232,5 @@ fn unit(column: &ColumnDescriptor) -> i64 {
         Some(LogicalType::Timestamp(time)) if time.unit == TimeUnit::MICROS => 1000,
         _ if column.converted_type() == ConvertedType::TIMESTAMP_MICROS => 1000,
         _ => 1,
-    }
-}
-
-/// The decoder does not promise to survive every damaged file.
-fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T, String> {
-    match catch_unwind(AssertUnwindSafe(decode)) {
-        Ok(Ok(value)) => Ok(value),
-        Ok(Err(ParquetError::General(cause))) => Err(cause),
-        Ok(Err(ParquetError::External(cause))) => Err(cause.to_string()),
-        Ok(Err(other)) => Err(other.to_string()),
-        Err(_) => Err("its data is damaged".into()),
     }
 }

@@ -35,6 +35,14 @@ fn an_id_on_a_line_that_only_looks_like_magic_gets_a_note() {
 }
 
 #[test]
+fn null_members_are_absent_unless_the_line_has_keys_that_are_not_ours() {
+    let start = r#"{"timestamp":"2025-12-15T03:34:35Z","level":"info","message":"m","error":null"#;
+    assert_eq!(optional(&one(&format!(r#"{start},"styles":[],"tags":null}}"#))), json!({}));
+    let theirs = optional(&one(&format!(r#"{start},"user":null}}"#)));
+    assert_eq!(theirs, json!({"context": {"error": null, "user": null}}));
+}
+
+#[test]
 fn any_mark_of_magic_keeps_the_id() {
     for marks in [
         json!({"schemaVersion": "v1", "timestamp": "2025-12-15T03:34:35.123Z"}),

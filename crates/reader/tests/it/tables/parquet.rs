@@ -111,12 +111,12 @@ fn huge_sizes_are_refused_and_the_next_row_group_is_read() {
 }
 
 #[test]
-fn no_changed_byte_makes_the_decoder_panic() {
+fn no_changed_byte_loses_a_row_in_silence() {
     let bytes = written(&magic_testing::samples()[..1], 1);
     for (at, flipped) in (5..bytes.len()).zip([0x01, 0x80, 0x7f, 0xff, 0x10].into_iter().cycle()) {
         let mut bytes = bytes.clone();
         bytes[at] ^= flipped;
-        let errors = read_as_file(&bytes).errors;
-        assert!(errors.iter().all(|error| !error.contains("its data is damaged")), "byte {at}");
+        let outcome = read_as_file(&bytes);
+        assert!(!outcome.errors.is_empty() || outcome.messages().len() == 1, "byte {at}");
     }
 }
