@@ -1,11 +1,12 @@
 //! The command line.
 
 use std::{
+    env,
     path::{Path, PathBuf},
     str::FromStr,
 };
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, error::ErrorKind};
 use magic_core::{OptionError, Part};
 use magic_plugin_audit::Checkpoint;
 use magic_terminal::{Theme, ThemeError};
@@ -27,6 +28,31 @@ pub(crate) struct Arguments {
     pub(crate) command: Option<Command>,
     #[command(flatten)]
     pub(crate) view: View,
+}
+
+impl Arguments {
+    /// Those of this process. It ends with a message if they are wrong.
+    pub(crate) fn given() -> Self {
+        // A script's values need not be UTF-8, as a file's name shows, and its record must still be written.
+        if env::args_os().nth(1).is_some_and(|command| command == "emit") {
+            return Self::parse_from(env::args_os().map(|it| it.to_string_lossy().into_owned()));
+        }
+        let arguments = Self::parse();
+        let first = arguments.view.input.files.first().filter(|path| !path.exists());
+        let word = first.and_then(|path| path.to_str()).filter(|word| word.len() >= 3);
+        let mut program = Self::command();
+        let mut commands = program.get_subcommands().map(|command| command.get_name().to_owned());
+        if let Some(word) = word
+            && let Some(command) = commands.find(|command| command.starts_with(word))
+        {
+            drop(commands);
+            let message = format!(
+                "there is no file `{word}`; for the command, start with `magiclog {command}`"
+            );
+            program.error(ErrorKind::InvalidSubcommand, message).exit();
+        }
+        arguments
+    }
 }
 
 #[derive(Subcommand)]

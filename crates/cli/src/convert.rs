@@ -13,6 +13,7 @@ use same_file::Handle;
 use crate::{
     arguments::{Convert, Format},
     formats, input,
+    made_ids::MadeIds,
     progress::Progress,
     report::Report,
     scan::report_hidden_text,
@@ -73,6 +74,7 @@ pub(crate) fn run(
 fn read(options: &Convert, converter: &mut Converter<'_>, report: &mut Report) -> io::Result<()> {
     const RECORDS_A_STEP: u64 = 256;
     let (paths, filter) = (options.input.paths(), options.filters.query());
+    let made_ids = MadeIds::new(&options.input);
     let mut progress = Progress::new(&paths, converter.path.is_none());
     let (mut earlier_bytes, mut records, mut hidden_text) = (0, 0, 0);
     for path in paths {
@@ -84,7 +86,7 @@ fn read(options: &Convert, converter: &mut Converter<'_>, report: &mut Report) -
                 converter.flush()?;
             }
             match reader.read_item() {
-                Ok(Some(item)) => match (item.text().is_some(), item.into_record(true)) {
+                Ok(Some(item)) => match (item.text().is_some(), made_ids.record(item)) {
                     (_, record) if filter.matches(&record) => converter.push(&record)?,
                     (is_text, _) => hidden_text += u64::from(is_text),
                 },

@@ -3,7 +3,8 @@
 use std::{
     error::Error,
     path::PathBuf,
-    time::{Duration, SystemTime},
+    thread,
+    time::{Duration, Instant, SystemTime},
 };
 
 use clap::Args;
@@ -71,7 +72,27 @@ fn field(pair: &str) -> Result<(String, Value<'static>), &'static str> {
 
 /// Fails for wrong usage.
 pub(crate) fn run(options: &Emit, report: &mut Report) -> Result<(), Box<dyn Error>> {
-    let record = options.record()?;
+    let (record, started) = (options.record()?, Instant::now());
+    let logger = loop {
+        match logger(options) {
+            // Scripts overlap, and a spool has one user at a time.
+            Err(error)
+                if error.to_string().contains("is using it")
+                    && started.elapsed() < options.timeout =>
+            {
+                thread::sleep(Duration::from_millis(20));
+            }
+            logger => break logger?,
+        }
+    };
+    _ = if options.no_markup { logger.raw(&record) } else { logger.raw_template(&record) };
+    if let Err(error) = logger.close(options.timeout) {
+        report.shortfall(error);
+    }
+    Ok(())
+}
+
+fn logger(options: &Emit) -> Result<Logger, Box<dyn Error>> {
     let builder = match &options.config {
         Some(path) => Config::from_file(path)?.for_shipping().builder()?,
         None => {
@@ -88,12 +109,7 @@ pub(crate) fn run(options: &Emit, report: &mut Report) -> Result<(), Box<dyn Err
             Report::default().note(fault);
         }
     });
-    let logger = builder.build()?;
-    _ = if options.no_markup { logger.raw(&record) } else { logger.raw_template(&record) };
-    if let Err(error) = logger.close(options.timeout) {
-        report.shortfall(error);
-    }
-    Ok(())
+    Ok(builder.build()?)
 }
 
 impl Emit {

@@ -12,13 +12,13 @@ pub(crate) struct Filters {
     #[arg(short, long, help_heading = "Filters")]
     level: Option<Level>,
 
-    /// Only records with this tag, such as db.query or 'db.*'; given again, with any of them
-    #[arg(long, help_heading = "Filters")]
+    /// Only records with this tag, such as db.query or 'db.*'; with any of several
+    #[arg(long, value_delimiter = ',', help_heading = "Filters")]
     tag: Vec<String>,
 
-    /// Only records with this style somewhere in the message, such as red or red.bold
+    /// Only records with this style somewhere in the message, such as red or red.bold; given again, with any of them
     #[arg(long, help_heading = "Filters")]
-    style: Option<Style>,
+    style: Vec<Style>,
 
     /// Only records from this time on: -15m, yesterday, 2025-12-15, '2025-12-15 03:34'
     #[arg(long, value_name = "TIME", value_parser = time, allow_hyphen_values = true, help_heading = "Filters")]
@@ -29,6 +29,12 @@ pub(crate) struct Filters {
     until: Option<Timestamp>,
 
     /// Only records that match, as in 'level >= warn and user.id = 42'; given again, all must
+    ///
+    /// A condition is a word or "some words" to find in the message; FIELD = VALUE, or !=, <, <=, >, >=;
+    /// FIELD ~ "regex"; FIELD in (a, b); or FIELD exists. Join them with and, or, not and parentheses.
+    ///
+    /// A field is level, time, message, tag, style, service, id, or a dotted path such as user.id or
+    /// error.message.
     #[arg(short, long, value_parser = QueryParser, help_heading = "Filters")]
     query: Vec<Query>,
 }
@@ -46,7 +52,7 @@ impl Filters {
             self.since.map(Query::since),
             self.until.map(Query::before),
             self.tag.iter().map(Query::tag).reduce(Query::or),
-            self.style.clone().map(Query::style),
+            self.style.iter().cloned().map(Query::style).reduce(Query::or),
         ];
         flags
             .into_iter()

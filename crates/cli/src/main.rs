@@ -7,6 +7,7 @@ mod emit;
 mod filters;
 mod formats;
 mod input;
+mod made_ids;
 mod man;
 mod progress;
 mod report;
@@ -17,9 +18,7 @@ mod validate;
 mod verify;
 mod view;
 
-use std::process::ExitCode;
-
-use clap::Parser;
+use std::{env, process::ExitCode};
 
 use crate::{
     arguments::{Arguments, Command},
@@ -27,10 +26,16 @@ use crate::{
 };
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::given();
     #[cfg(feature = "parquet")]
     magic_reader::hush_caught_panics();
     let mut report = Report::default();
+    if let Some(name) = env::var_os("TZ").filter(|_| jiff::tz::TimeZone::try_system().is_err()) {
+        report.note(format_args!(
+            "the system knows no zone TZ={}, so times are in UTC",
+            name.display()
+        ));
+    }
     let written = match arguments.command.unwrap_or(Command::View(arguments.view)) {
         Command::View(view) => match view.follows() {
             Ok(follows) => view::run(&view, follows, &mut report),

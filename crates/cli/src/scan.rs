@@ -8,6 +8,7 @@ use magic_reader::{Item, Work};
 
 use crate::{
     input::{self, Input},
+    made_ids::MadeIds,
     report::Report,
 };
 
@@ -34,7 +35,7 @@ pub(crate) fn scan<F: Fold>(
     report: &mut Report,
     mut take: impl FnMut(&mut F::Part) -> io::Result<()> + Send,
 ) -> io::Result<()> {
-    let (filtered, mut hidden_text) = (Filtered::new(filter, fold), 0);
+    let (filtered, mut hidden_text) = (Filtered::new(input, filter, fold), 0);
     for path in input.paths() {
         let Some((name, mut reader)) = input.open(path, report) else { continue };
         reader.in_parallel(&filtered, |(part, hidden), error| {
@@ -60,11 +61,17 @@ pub(crate) struct Filtered<'a, F> {
     filter: &'a Query,
     fold: &'a F,
     needs_ids: bool,
+    made_ids: MadeIds,
 }
 
 impl<'a, F: Fold> Filtered<'a, F> {
-    pub(crate) fn new(filter: &'a Query, fold: &'a F) -> Self {
-        Self { filter, fold, needs_ids: fold.needs_ids() || filter.reads_id() }
+    pub(crate) fn new(input: &Input, filter: &'a Query, fold: &'a F) -> Self {
+        Self {
+            filter,
+            fold,
+            needs_ids: fold.needs_ids() || filter.reads_id(),
+            made_ids: MadeIds::new(input),
+        }
     }
 }
 
@@ -82,7 +89,8 @@ impl<F: Fold> Work for Filtered<'_, F> {
 
     fn add(&self, (part, hidden_text): &mut Self::Part, item: Item<'_>) {
         let is_text = item.text().is_some();
-        let record = item.into_record(self.needs_ids);
+        let record =
+            if self.needs_ids { self.made_ids.record(item) } else { item.into_record(false) };
         if self.filter.matches(&record) {
             self.fold.add(part, record, is_text);
         } else {

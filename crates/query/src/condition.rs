@@ -4,8 +4,9 @@ use magic_core::Level;
 use regex::RegexBuilder;
 
 use crate::{
-    Path, QueryError,
+    Path,
     error::shortened,
+    mistakes::{Latest, doubt_of_value, foreign_operator},
     number::is_number,
     parse::{Parsed, Parser, is_keyword},
     scan::{Scanner, Token},
@@ -15,11 +16,14 @@ use crate::{
 
 const MAX_EXPRESSIONS: usize = 32;
 const MAX_COMPILED_BYTES: usize = 2 << 20;
+/// `\w` takes in every script, so `\w{64}` is already this big.
+const MAX_BIG_EXPRESSIONS: usize = 2;
+const MAX_BIG_COMPILED_BYTES: usize = 16 << 20;
 /// As many as in `1 hour 30 minutes 15 seconds ago`.
 const MAX_TIME_WORDS: usize = 7;
 
 #[derive(Clone, Copy)]
-enum Operator {
+pub(crate) enum Operator {
     Compare(Comparison),
     Matches,
     In,
@@ -55,7 +59,7 @@ const SYMBOLS: [(&str, Operator, bool); 19] = {
     ]
 };
 
-fn symbol(scanner: &mut Scanner<'_>) -> Option<(Operator, bool)> {
+pub(crate) fn symbol(scanner: &mut Scanner<'_>) -> Option<(Operator, bool)> {
     let (_, operator, is_negated) = SYMBOLS.iter().find(|(symbol, ..)| scanner.eat(symbol))?;
     Some((*operator, *is_negated))
 }
@@ -89,6 +93,11 @@ impl Parser<'_> {
             let field = start.position..self.scanner.position;
             let after = self.scanner;
             if let Some((operator, is_negated)) = operator(&mut self.scanner) {
+                if is_number(&start.text[field.clone()]) && matches!(operator, Operator::Compare(_))
+                {
+                    let message = "the field comes first, as in `status > 400`; a key of digits goes in quotes";
+                    return Err(self.scanner.error(field, message));
+                }
                 let is_whole_object = path.root().is_object() && path.keys().is_empty();
                 if is_whole_object && !matches!(operator, Operator::Exists) {
                     return self
@@ -159,6 +168,11 @@ impl Parser<'_> {
             }
             (Operator::Compare(comparison), _) => {
                 let token = self.value(&path, false)?;
+                let latest = match path.root() {
+                    Root::Time if !token.is_quoted => Some(Latest::Time),
+                    _ => (comparison == Comparison::Equal).then(|| Latest::Equality(path.clone())),
+                };
+                self.latest = latest.map(|latest| (latest, self.scanner.position));
                 self.comparison(path, comparison, token)
             }
         }
@@ -242,6 +256,9 @@ impl Parser<'_> {
             let missing = is_equal.then(|| Node::Exists(path).negated(true));
             return missing.ok_or_else(|| error(&"null has no order; use = or !="));
         }
+        if let Some(doubt) = doubt_of_value(path.root(), &text).filter(|_| is_equal && !is_quoted) {
+            return Err(error(&doubt));
+        }
         let constant = match path.root() {
             Root::Level => {
                 let level = shortened(&text).parse::<Level>().map_err(|cause| error(&cause))?;
@@ -287,53 +304,22 @@ impl Parser<'_> {
         };
         if !token.is_quoted {
             self.check_word(start, &token.text)?;
+            self.latest = Some((Latest::Word, self.scanner.position));
         }
         let mut builder = RegexBuilder::new(&regex::escape(&token.text));
         builder.case_insensitive(true);
         self.compile(builder, token).map(Node::Search)
     }
 
-    /// Refuses a word that was hardly meant as a search.
-    fn check_word(&self, start: Scanner<'_>, word: &str) -> Parsed<()> {
-        let mut ahead = self.scanner;
-        let has_operator = symbol(&mut ahead).is_some();
-        let message = match word {
-            "" if has_operator => {
-                let message = format_args!(
-                    "`{}` needs a field before it, as in `ms > 1 and ms < 5`",
-                    ahead.since(start.position)
-                );
-                return Err(start.error(start.position..ahead.position, message));
-            }
-            "" => "expected a condition, such as `level >= warn` or a word to search for".into(),
-            "&" | "," | ";" => "join conditions with `and`".into(),
-            "|" => "join alternatives with `or`".into(),
-            _ if is_keyword(word) => {
-                format!(
-                    "expected a condition; to search for the word \"{word}\", put the text in quotes"
-                )
-            }
-            _ if has_operator => {
-                "this is no field; write one such as user.id or headers.\"user agent\", \
-                                  or put the whole text in quotes to search for it"
-                    .into()
-            }
-            _ => match word.split_once(':') {
-                Some((field, value)) if !value.starts_with(':') && is_surely_field(field) => {
-                    let value = if value.is_empty() { "…".into() } else { shortened(value) };
-                    format!(
-                        "write `{} = {value}`, or put the text in quotes to search for it",
-                        shortened(field)
-                    )
-                }
-                _ => return Ok(()),
-            },
-        };
-        Err(start.error(start.position..self.scanner.position, message))
-    }
-
-    fn compile(&self, mut builder: RegexBuilder, token: Token) -> Parsed<Pattern> {
-        let regex = builder.size_limit(MAX_COMPILED_BYTES).build().map_err(|error| {
+    fn compile(&mut self, mut builder: RegexBuilder, token: Token) -> Parsed<Pattern> {
+        let mut built = builder.size_limit(MAX_COMPILED_BYTES).build();
+        if matches!(built, Err(regex::Error::CompiledTooBig(_)))
+            && self.big_expressions < MAX_BIG_EXPRESSIONS
+        {
+            self.big_expressions += 1;
+            built = builder.size_limit(MAX_BIG_COMPILED_BYTES).build();
+        }
+        let regex = built.map_err(|error| {
             let message = match &error {
                 regex::Error::Syntax(report) => {
                     let cause = report.rsplit("error: ").next().unwrap_or(report);
@@ -341,7 +327,10 @@ impl Parser<'_> {
                         "bad regular expression: {cause}; a backslash makes a symbol plain text"
                     )
                 }
-                _ => "this pattern is too big; shorten it, or lower its counts".into(),
+                _ => {
+                    "this pattern is too big; shorten it, lower its counts, or start it with (?-u)"
+                        .into()
+                }
             };
             self.scanner.error(token.range, message)
         })?;
@@ -355,37 +344,4 @@ fn time_comparison(comparison: Comparison, Moment { start, end_of_day }: Moment)
         (Comparison::AtMost, Some(by_end)) => by_end,
         _ => Node::Time(comparison, start),
     }
-}
-
-/// Whether a word names a field, and is not likely to be from a message, as `error` is.
-fn is_surely_field(word: &str) -> bool {
-    Path::parse(word).is_ok_and(|path| match path.root() {
-        Root::Bare => false,
-        root => !(root.is_object() && path.keys().is_empty()),
-    })
-}
-
-/// Explains the operators of other languages, which would else be words to search for.
-fn foreign_operator(path: &Path, mut scanner: Scanner<'_>) -> Option<QueryError> {
-    scanner.skip_space();
-    let start = scanner.position;
-    let word = scanner.word().to_ascii_lowercase();
-    let place = start..scanner.position;
-    let instead = match &*word {
-        "contains" | "like" | "ilike" | "matches" | "includes" => "~ \"text\"",
-        "startswith" => "~ \"^text\"",
-        "endswith" => "~ \"text$\"",
-        "is" | "eq" | "equals" => "= …",
-        "between" => ">= … and … <= …",
-        _ => return None,
-    };
-    scanner.eat_keyword("not");
-    scanner.skip_space();
-    let has_value = scanner.eat_keyword("null")
-        || scanner.rest().starts_with(|c: char| c.is_ascii_digit() || matches!(c, '"' | '\''));
-    let field = shortened(&path.to_string());
-    let message = format_args!(
-        "`{word}` is no operator; write `{field} {instead}`, or put the text in quotes to search for it"
-    );
-    (has_value || is_surely_field(&field)).then(|| scanner.error(place, message))
 }

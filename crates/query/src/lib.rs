@@ -20,6 +20,7 @@
 mod condition;
 mod error;
 mod evaluate;
+mod mistakes;
 mod number;
 mod parse;
 mod path;

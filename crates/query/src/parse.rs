@@ -10,7 +10,7 @@
 
 use magic_core::Timestamp;
 
-use crate::{QueryError, Zone, scan::Scanner, syntax::Node};
+use crate::{QueryError, Zone, mistakes::Latest, scan::Scanner, syntax::Node};
 
 const MAX_DEPTH: usize = 64;
 const MAX_CONDITIONS: usize = 1000;
@@ -22,6 +22,9 @@ pub(crate) struct Parser<'a> {
     pub(crate) now: Timestamp,
     pub(crate) zone: &'a Zone,
     pub(crate) expressions: usize,
+    pub(crate) big_expressions: usize,
+    /// The latest condition, if a word after it may be a mistake, and where it ends.
+    pub(crate) latest: Option<(Latest, usize)>,
     conditions: usize,
 }
 
@@ -31,7 +34,15 @@ pub(crate) fn query(text: &str, now: Timestamp, zone: &Zone) -> Parsed<Node> {
     if scanner.rest().is_empty() {
         return Ok(Node::ALWAYS);
     }
-    let mut parser = Parser { scanner, now, zone, expressions: 0, conditions: 0 };
+    let mut parser = Parser {
+        scanner,
+        now,
+        zone,
+        expressions: 0,
+        big_expressions: 0,
+        latest: None,
+        conditions: 0,
+    };
     let node = parser.any(0)?;
     if parser.scanner.rest().is_empty() {
         Ok(node)

@@ -126,7 +126,14 @@ impl Path {
             }
             Root::Context => record.context().any(|field| in_field(field, keys, found)),
             Root::Bare => {
-                record.context().chain(record.extra()).any(|field| in_field(field, keys, found))
+                let own = || record.context().chain(record.extra());
+                let is_taken = || own().any(|field| after(field.key(), keys).is_some());
+                own().any(|field| in_field(field, keys, found))
+                    || record.metadata().iter().any(|field| {
+                        after(field.key(), keys).is_some()
+                            && !is_taken()
+                            && in_field(field, keys, found)
+                    })
             }
         }
     }
@@ -197,7 +204,10 @@ impl fmt::Display for Path {
             let is_first = index == 0 && self.root == Root::Bare;
             let is_taken = || {
                 let is_alone = self.keys.len() == 1;
-                is_keyword(key) || Root::named(key).is_some_and(|root| is_alone || root.is_object())
+                let is_digits = key.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+                is_keyword(key)
+                    || is_digits
+                    || Root::named(key).is_some_and(|root| is_alone || root.is_object())
             };
             f.write_str(if is_first { "" } else { "." })?;
             if key.is_empty() || !key.chars().all(is_key_character) || is_first && is_taken() {

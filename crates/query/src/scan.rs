@@ -127,6 +127,8 @@ impl<'a> Scanner<'a> {
 
     pub(crate) fn path(&mut self) -> Result<Path, QueryError> {
         let start = self.position;
+        // jq's fields start with a dot.
+        self.position += usize::from(self.rest().starts_with('.'));
         let (first, starts_quoted) = self.key()?;
         let mut keys = vec![first];
         while let Some(separator @ ('.' | '[')) = self.rest().chars().next() {

@@ -102,6 +102,7 @@ pub(crate) fn read(text: &str, now: Timestamp, Zone(zone): &Zone) -> Read<Moment
         "yesterday" => (now.date().yesterday(), rest),
         "tomorrow" => (now.date().tomorrow(), rest),
         _ if first.bytes().take(3).any(|byte| byte == b':') => (Ok(now.date()), &*text),
+        _ if on_twelve_hours(&text).is_some() => (Ok(now.date()), &*text),
         _ => {
             let (date, rest) = text.split_once(['T', 't', ' ']).unwrap_or((&text, ""));
             (Ok(date_of(date)?), rest)
@@ -139,10 +140,13 @@ fn date_of(text: &str) -> Read<Date> {
 fn on_day(date: Date, clock: &str, zone: &TimeZone) -> Read<Moment> {
     let at =
         |date: Date, time, zone: &TimeZone| in_range(zone.to_timestamp(date.to_datetime(time)));
-    let (clock, zone) = match clock.to_ascii_uppercase().strip_suffix("UTC") {
-        Some(before) => (clock[..before.len()].trim_end(), &TimeZone::UTC),
+    let (clock, zone) = match without(clock, "UTC").or(without(clock, "GMT")) {
+        Some(before) => (before, &TimeZone::UTC),
         None => (clock, zone),
     };
+    if let Some(time) = on_twelve_hours(clock) {
+        return Ok(Moment { start: at(date, time, zone)?, end_of_day: None });
+    }
     if clock.is_empty() {
         let next = date.tomorrow().ok().and_then(|next| at(next, Time::midnight(), zone).ok());
         return Ok(Moment { start: at(date, Time::midnight(), zone)?, end_of_day: next });
@@ -159,6 +163,18 @@ fn on_day(date: Date, clock: &str, zone: &TimeZone) -> Read<Moment> {
     let given = pieces.to_numeric_offset().map(TimeZone::fixed).or(named);
     let start = at(date, pieces.time().ok_or(NOT_A_TIME)?, given.as_ref().unwrap_or(zone))?;
     Ok(Moment { start, end_of_day: None })
+}
+
+/// What stands before the `ending`, in any letter case.
+fn without<'a>(text: &'a str, ending: &str) -> Option<&'a str> {
+    let (before, last) = text.split_at_checked(text.len().checked_sub(ending.len())?)?;
+    last.eq_ignore_ascii_case(ending).then(|| before.trim_end())
+}
+
+fn on_twelve_hours(clock: &str) -> Option<Time> {
+    without(clock, "AM").or(without(clock, "PM"))?;
+    let clock = clock.replace(' ', "");
+    ["%I%p", "%I:%M%p", "%I:%M:%S%p"].into_iter().find_map(|form| Time::strptime(form, &clock).ok())
 }
 
 /// Reads the number as the time of a record is read, so that its size gives its unit.

@@ -75,6 +75,11 @@ impl Entries {
         let indent = line.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
         match (&line[indent..], self.is_in_array) {
             (_, true) if indent > 0 => return Ok(self.pass(indent)),
+            ([], _) if length.is_some() => {
+                let blank = unread.len() - unread.trim_ascii_start().len();
+                let last_end = memchr::memrchr(b'\n', &unread[..blank]);
+                return Ok(self.pass(last_end.map_or(blank, |end| end + 1)));
+            }
             ([], _) => return self.line(),
             ([b',', ..], true) => return Ok(self.pass(indent + 1)),
             ([b']', ..], true) => {

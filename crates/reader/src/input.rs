@@ -94,7 +94,7 @@ impl Text {
             text.encoding = Some("UTF-16");
             text = text.through(|input| Ok(Transcoded::new(input, encoding)))?;
         }
-        if !text.start.contains(&b'\n') && memchr::memmem::find(&text.start, b"}\r{").is_some() {
+        if !text.start.contains(&b'\n') && text.start.trim_ascii_end().contains(&b'\r') {
             text = text.through(|input| Ok(CarriageReturns(input)))?;
         }
         Ok(text)

@@ -45,6 +45,8 @@ mod unpack;
 
 pub use error::ReadError;
 pub use follow::Follower;
+#[doc(hidden)]
+pub use follow::rotated::is_rotation;
 pub use notes::Note;
 #[doc(hidden)]
 pub use parallel::Work;

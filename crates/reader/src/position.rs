@@ -25,6 +25,11 @@ impl Position {
     pub fn start_of(modified: Timestamp) -> Self {
         Self { modified: Timestamp::from_millis(modified.as_millis() - 1), ..Self::default() }
     }
+
+    /// Whether what lies before it has times, so that no later file starts the same. A job's output may.
+    pub(crate) fn is_distinctive(&self) -> bool {
+        self.sequence.records > 0 && self.sequence.latest.is_some()
+    }
 }
 
 /// A place between two entries of a text. In a table, `offset` counts rows.

@@ -14,7 +14,7 @@ use magic_core::{Record, Timestamp};
 use crate::{
     Item, MAX_EXPANSION, Note, ReadError,
     entries::Entries,
-    input::{Count, Input, Text},
+    input::{Count, Input, Stream, Text},
     lines::{Found, Lines, Span},
     notes::Notes,
     position::Place,
@@ -77,6 +77,9 @@ impl Reader {
     /// Fails if the file cannot be opened.
     pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let (path, bytes_read) = (path.as_ref(), Count::default());
+        if let Some(start) = tables::start_of_open_store(path) {
+            return Ok(Self::of(Box::new(Stream(start)), Some(path.to_owned())));
+        }
         let file = open_file(path)?;
         let path = file.metadata()?.is_file().then(|| path.to_owned());
         let reader = Self::of(bytes_read.of(file), path);
@@ -192,6 +195,8 @@ impl Reader {
                 Text::open(input, self.settings.max_expansion).map_err(ReadError::unreadable)?;
             self.source = match (tables::detect(&text.start), path) {
                 (Some(kind), Some(path)) if kind.wants_file() && !text.is_packed => {
+                    // To close it later would release SQLite's locks.
+                    drop(text);
                     Source::Table(tables::read_file(kind, &path, max_bytes)?, 0)
                 }
                 (Some(kind), _) => {

@@ -4,7 +4,12 @@ use std::borrow::Cow;
 
 use magic_core::{Record, Timestamp};
 
-use crate::{Line, decode::decode, lines::text_of, notes::Notes};
+use crate::{
+    Line,
+    decode::{decode, time_of_text},
+    lines::text_of,
+    notes::Notes,
+};
 
 /// A line as its entry alone gives it.
 pub(crate) struct Unplaced<'a> {
@@ -51,7 +56,7 @@ pub(crate) struct Sequence {
     /// Unlike a line's number, no banner or blank line changes it.
     pub(crate) records: u64,
     pub(crate) texts: u64,
-    /// The time of the last record that had one.
+    /// The time of the last line that had one.
     pub(crate) latest: Option<Timestamp>,
     /// How many files were followed before this one. Lines with no time may be the same in each.
     pub(crate) generation: u64,
@@ -72,7 +77,10 @@ impl Sequence {
                 self.latest = if has_time { Some(record.timestamp()) } else { self.latest };
                 &mut self.records
             }
-            Line::Text(_) => &mut self.texts,
+            Line::Text(text) => {
+                self.latest = time_of_text(text).or(self.latest);
+                &mut self.texts
+            }
         };
         // Stores keep the ids made from this, so it must never change.
         let seed = origin.seed.wrapping_add(if has_time { 0 } else { self.generation });
@@ -109,6 +117,11 @@ impl<'a> Item<'a> {
     /// The line, if it is no record.
     pub fn text(&self) -> Option<&str> {
         if let Line::Text(text) = &self.line { Some(text) } else { None }
+    }
+
+    /// Whether the id of its record is one that the reader makes.
+    pub fn lacks_id(&self) -> bool {
+        !matches!(&self.line, Line::Record(record) if !record.id().is_empty())
     }
 
     /// The record, or one that stands in for the text. Unless `needs_id`, its id may be empty.

@@ -6,6 +6,7 @@ use magic_core::network::percent_decoded;
 use magiclogger::config_support::Output;
 use same_file::Handle;
 
+use self::identity::{of_path, of_stream};
 use super::plan::Plan;
 
 /// Call it once the transports have made their files, and the socket is there.
@@ -23,23 +24,49 @@ pub(super) fn refuse(plan: &Plan, transports: &[(String, Vec<Output>)]) -> Resul
 fn source_at(plan: &Plan, output: &Output) -> Option<String> {
     let written = match output {
         Output::Url(url) => return source_at_url(plan, url),
-        Output::Path(path) => open(path),
-        Output::Stdout => Handle::stdout().ok(),
-        Output::Stderr => Handle::stderr().ok(),
-    };
-    // A terminal is both read and written, and that makes no circle.
-    let written =
-        written.filter(|handle| handle.as_file().metadata().is_ok_and(|m| m.is_file()))?;
-    if plan.reads_stdin && Handle::stdin().is_ok_and(|stdin| stdin == written) {
+        Output::Path(path) => of_path(path),
+        Output::Stdout => of_stream(Handle::stdout()),
+        Output::Stderr => of_stream(Handle::stderr()),
+    }?;
+    if plan.reads_stdin && of_stream(Handle::stdin()).as_ref() == Some(&written) {
         return Some("standard input".into());
     }
-    let file = plan.files.iter().find(|path| open(path).is_some_and(|read| read == written))?;
+    let file = plan.files.iter().find(|path| of_path(path).as_ref() == Some(&written))?;
     Some(file.display().to_string())
 }
 
-/// Opening a named pipe would wait for its writer.
-fn open(path: &Path) -> Option<Handle> {
-    path.is_file().then(|| Handle::from_path(path).ok())?
+/// A terminal is both read and written, and that makes no circle, so only files have an identity.
+#[cfg(unix)]
+mod identity {
+    use std::{fs::Metadata, io, os::unix::fs::MetadataExt, path::Path};
+
+    /// It must not open the file: closing it again would release the locks that SQLite has on it.
+    pub(super) fn of_path(path: &Path) -> Option<(u64, u64)> {
+        of(path.metadata().ok()?)
+    }
+
+    pub(super) fn of_stream(stream: io::Result<same_file::Handle>) -> Option<(u64, u64)> {
+        of(stream.ok()?.as_file().metadata().ok()?)
+    }
+
+    fn of(found: Metadata) -> Option<(u64, u64)> {
+        found.is_file().then(|| (found.dev(), found.ino()))
+    }
+}
+
+#[cfg(not(unix))]
+mod identity {
+    use std::{io, path::Path};
+
+    use same_file::Handle;
+
+    pub(super) fn of_path(path: &Path) -> Option<Handle> {
+        path.is_file().then(|| Handle::from_path(path).ok())?
+    }
+
+    pub(super) fn of_stream(stream: io::Result<Handle>) -> Option<Handle> {
+        stream.ok().filter(|stream| stream.as_file().metadata().is_ok_and(|found| found.is_file()))
+    }
 }
 
 fn source_at_url(plan: &Plan, url: &str) -> Option<String> {

@@ -8,7 +8,7 @@ use std::{
     time::SystemTime,
 };
 
-use magic_reader::{Follower, Position, Reader};
+use magic_reader::{Follower, Position, Reader, is_rotation};
 
 use super::{
     feed::{Feed, ON_ARRIVAL, REST, Subject, fresh_seed, lasting_seed},
@@ -81,6 +81,21 @@ impl Resumed {
         state: &Path,
         max_line_bytes: usize,
     ) -> Result<Self, String> {
+        for path in paths {
+            if key(path) == key(state) {
+                return Err(format!(
+                    "{} is both a log and the state file; change one",
+                    path.display()
+                ));
+            } else if let Some(live) = paths.iter().find(|live| is_rotation(path, live)) {
+                return Err(format!(
+                    "{} is followed through its rotations, so {} would be sent twice; leave that out, \
+                     and ship it once without --follow and --state",
+                    live.display(),
+                    path.display()
+                ));
+            }
+        }
         let (state, mut places) = StateFile::open(state)?;
         let mut files = Vec::<File>::new();
         for (path, key) in paths.iter().map(|path| (path.clone(), key(path))) {

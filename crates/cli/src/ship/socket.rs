@@ -172,5 +172,6 @@ impl Read for WholeLines {
 }
 
 fn is_cut_short(last_line: &[u8]) -> bool {
-    last_line.starts_with(b"{") && Value::from_json(&String::from_utf8_lossy(last_line)).is_err()
+    let starts_object = last_line == b"{" || last_line.starts_with(b"{\"");
+    starts_object && Value::from_json(&String::from_utf8_lossy(last_line)).is_err()
 }

@@ -14,14 +14,14 @@ use std::{
 };
 
 use clap::{Args, ValueEnum};
-use magic_core::{Record, Timestamp};
+use magic_core::{Record, Timestamp, Value};
 use magic_query::{Path, QueryError, syntax::Root};
 use magic_transport_console::Stream;
 
 use self::{
     numbers::Measure,
     spans::Every,
-    summary::Summary,
+    summary::{Group, Row, Summary},
     table::{Table, thousands},
     tally::{Counts, MAX_GROUPS_OF_RECORD, MAX_VALUE_BYTES, Plan},
 };
@@ -152,6 +152,15 @@ pub(crate) fn run(options: &Stats, report: &mut Report) -> io::Result<()> {
     tell_of(&counts, report);
     let window = options.filters.times().map(|time| time.map(Timestamp::as_millis));
     let summary = Summary::new(counts, options.top.map(NonZeroUsize::get), window);
+    for (index, path) in plan.by.iter().enumerate().filter(|_| summary.total.count() > 0) {
+        let has_value = |row: &Row| {
+            matches!(row.group, Group::Other)
+                || row.group.values().nth(index).is_some_and(|it| it != Value::Null)
+        };
+        if !summary.rows.iter().any(has_value) {
+            report.note(format_args!("no record has a value for {path}"));
+        }
+    }
     if summary.gaps_left_out > 0 {
         report.note(format_args!(
             "runs of empty spans that were too long to show: {}; use a longer --every, or --since \

@@ -40,7 +40,13 @@ impl Every {
         let into_span = (local - FIRST_MONDAY).rem_euclid(self.millis);
         // Short spans keep their length, so an hour that the clocks repeat is shown twice.
         if HOUR % self.millis == 0 {
-            return time - into_span..time - into_span + self.millis;
+            // A change by half an hour cuts one short.
+            let before = self.zone.preceding(instant(time + 1)).next();
+            let after = self.zone.following(instant(time)).next();
+            let [before, after] = [before, after].map(|it| Some(it?.timestamp().as_millisecond()));
+            let start = time - into_span;
+            return start.max(before.unwrap_or(start))
+                ..(start + self.millis).min(after.unwrap_or(i64::MAX));
         }
         let edge = |step: i64| {
             let local = local - into_span + step * self.millis;
@@ -69,7 +75,9 @@ impl Every {
             millis if millis % 1000 == 0 => "%F %T",
             _ => "%F %T%.3f",
         };
-        local_time(start, &self.zone, pattern)
+        let clock = self.zone.to_datetime(instant(start));
+        let is_repeated = self.zone.to_ambiguous_timestamp(clock).is_ambiguous();
+        local_time(start, &self.zone, &[pattern, if is_repeated { " %Z" } else { "" }].concat())
     }
 }
 
@@ -88,9 +96,10 @@ mod tests {
 
     #[test]
     fn spans_tile_the_days_when_the_clocks_change() {
-        let zone = TimeZone::posix("EST5EDT,M3.2.0,M11.1.0").unwrap();
-        for minutes in [20, 45, 60, 90, 120, 160, 360, 1440, 7 * 1440] {
-            let every = Every { millis: minutes * 60_000, zone: zone.clone() };
+        let zones = ["EST5EDT,M3.2.0,M11.1.0", "EST5EHT4:30,M3.2.0,M11.1.0"];
+        let lengths = [20, 45, 60, 90, 120, 160, 360, 1440, 7 * 1440];
+        for (zone, minutes) in zones.into_iter().flat_map(|zone| lengths.map(|it| (zone, it))) {
+            let every = Every { millis: minutes * 60_000, zone: TimeZone::posix(zone).unwrap() };
             for day in ["2025-03-09T00:00Z", "2025-11-02T00:00Z"] {
                 let first = day.parse::<jiff::Timestamp>().unwrap().as_millisecond();
                 let mut last = every.around(first);

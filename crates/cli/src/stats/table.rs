@@ -32,7 +32,7 @@ enum Kind {
     /// Can be cut to fit.
     Name,
     Figure,
-    /// A figure that follows from the count, and can be left out to fit.
+    /// What follows from the count or the flags, and can be left out to fit.
     Derived,
 }
 
@@ -93,7 +93,9 @@ impl Table<'_> {
         if last > first {
             let rate = self.rate(total, None);
             write!(out, " in {}, {rate}", duration(last - first))?;
-            times = format!("{} to {times}", local_time(first, &zone, "%F %T"));
+            let is_same_zone = local_time(first, &zone, "%z") == local_time(last, &zone, "%z");
+            let pattern = if is_same_zone { "%F %T" } else { "%F %T %Z" };
+            times = format!("{} to {times}", local_time(first, &zone, pattern));
         }
         writeln!(out, "\n{}", self.paint("muted", &times))?;
         let is_estimated = |row: &Row| row.tally.numbers.iter().any(|numbers| !numbers.is_exact());
@@ -119,7 +121,7 @@ impl Table<'_> {
         add(&"share", Kind::Derived);
         add(&"rate", Kind::Derived);
         if !plan.of.is_empty() {
-            add(&"of", Kind::Name);
+            add(&"of", if plan.of.len() == 1 { Kind::Derived } else { Kind::Name });
             add(&"values", Kind::Figure);
             self.measures.iter().for_each(|measure| add(measure, Kind::Figure));
         }

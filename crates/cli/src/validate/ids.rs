@@ -41,7 +41,7 @@ impl Ids {
         };
         // Other members may differ between the copies that two transports were sent.
         self.buffer.clear();
-        for name in ["timestamp", "level", "message", "context"] {
+        for name in ["timestamp", "level", "message", "service", "context", "error"] {
             record.get(name).unwrap_or(&Value::Null).write_json(&mut self.buffer);
         }
         let (key, content) = (hash(id), hash(&self.buffer));

@@ -7,7 +7,7 @@ use std::{
 
 use magic_core::Timestamp;
 use magic_query::Query;
-use magic_reader::{Follower, Reader, Work};
+use magic_reader::{Follower, Reader, Work, is_rotation};
 
 use super::{
     Printer,
@@ -56,7 +56,9 @@ pub(super) fn run(
     report: &mut Report,
 ) -> io::Result<()> {
     let mut sources = Vec::from_iter(input.paths().into_iter().filter_map(|path| {
-        let (name, log) = if follows {
+        // The follower of the live file goes through its rotations, so `-f app.log*` reads those only once.
+        let is_rotated = input.files.iter().any(|live| is_rotation(path, live));
+        let (name, log) = if follows && !is_rotated {
             let follower = Follower::new(path).max_line_bytes(input.max_line_bytes);
             (input::name(path), Log::Followed(follower.max_expansion(input.max_expansion).into()))
         } else {
@@ -64,8 +66,12 @@ pub(super) fn run(
         };
         Some(Source { name, log, next: Default::default(), time: None, notes_told: 0 })
     }));
-    let mut merger =
-        Merger { work: Filtered::new(filter, printer), page: Page::default(), screen, report };
+    let mut merger = Merger {
+        work: Filtered::new(input, filter, printer),
+        page: Page::default(),
+        screen,
+        report,
+    };
     loop {
         for source in sources.iter_mut().filter(|source| source.time.is_none()) {
             merger.load(source)?;

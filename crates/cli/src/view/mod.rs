@@ -26,7 +26,7 @@ use crate::{
 #[derive(Args)]
 pub(crate) struct View {
     #[command(flatten)]
-    input: Input,
+    pub(crate) input: Input,
 
     /// Go on showing what is added to the files, across rotations
     #[arg(short, short_alias = 'F', long, help_heading = "Input")]

@@ -108,3 +108,25 @@ fn record_that_is_not_delivered_is_a_failure() {
         run(&["--config", config.to_str().unwrap(), "--timeout", "300ms", "m"]);
     assert!(code == Some(1) && messages.contains("transport `web`"), "{messages}");
 }
+
+#[test]
+#[cfg(unix)]
+fn value_that_is_not_utf8_still_gets_its_record() {
+    use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
+    let output = magiclog("emit m").arg(OsStr::from_bytes(b"file=caf\xe9")).output().unwrap();
+    let record: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(record["context"], json!({"file": "caf\u{fffd}"}));
+}
+
+#[test]
+fn runs_that_share_a_spool_take_turns() {
+    let (folder, server) = (tempfile::tempdir().unwrap(), magic_servers::HttpServer::start());
+    let config = folder.path().join("log.toml");
+    fs::write(&config, format!("[transports.http]\nurl = '{}'\nspool = 'spool'", server.url("/")))
+        .unwrap();
+    let start = |_| magiclog("emit m --timeout 1m --config").arg(&config).spawn().unwrap();
+    for mut run in Vec::from_iter((0..6).map(start)) {
+        assert!(run.wait().unwrap().success());
+    }
+    assert_eq!(server.requests().len(), 6);
+}

@@ -92,3 +92,38 @@ fn store_that_a_logger_has_open_gives_the_lines_of_its_file() {
     log.flush(Duration::from_secs(60)).unwrap();
     assert_eq!(file_as_json(&store), std::fs::read_to_string(file).unwrap());
 }
+
+#[test]
+fn reading_a_store_does_not_cost_this_process_its_lock_on_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let [config, store] = ["log.toml", "app.db"].map(|name| folder.path().join(name));
+    std::fs::write(&config, "level = 'info'\n[transports.sqlite]\npath = 'app.db'").unwrap();
+    let log = magiclogger::Config::from_file(&config).unwrap().build().unwrap();
+    let stored = |message| {
+        log.info(message);
+        log.flush(Duration::from_secs(60)).unwrap();
+    };
+    stored("first");
+    assert_eq!(magic_reader::Reader::open(&store).unwrap().map(Result::unwrap).count(), 1);
+    assert!(magiclog("emit second --config").arg(&config).status().unwrap().success());
+    stored("third");
+    assert_eq!(file_as_json(&store).lines().count(), 3);
+}
+
+#[test]
+fn flat_json_converts_back_to_its_objects() {
+    let line = r#"{"id":"a","timestamp":1765769675123,"schemaVersion":"v1","level":"info","message":"m","context":{"user":{"id":42,"roles":["a"]},"n":1},"error":{"name":"E","message":"e","cause":{"name":"C","message":"c"}},"trace":{"traceId":"t"}}"#;
+    let flat = stdout("convert --to json --preset flat", line);
+    assert!(flat.contains("context.user.id"));
+    assert_eq!(stdout("convert --to json", &flat).trim_end(), line);
+}
+
+#[test]
+fn csv_that_is_cut_in_a_first_cell_is_reported() {
+    let ran = run("view", "timestamp,level,message\n2025-12-15T03:34:35Z,info,kept\n2025-12-1");
+    assert!(
+        ran.code == Some(1) && ran.stderr.contains("line 3: it was cut short"),
+        "{}",
+        ran.stderr
+    );
+}

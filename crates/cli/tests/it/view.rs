@@ -143,3 +143,54 @@ fn live_input_is_shown_at_once_and_a_reader_that_leaves_ends_it_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));
 }
+
+#[test]
+fn command_in_the_wrong_place_is_not_taken_for_a_file() {
+    for arguments in ["-l error stats variants.log", "stat variants.log"] {
+        let ran = run(arguments, "");
+        assert!(ran.code == Some(2) && ran.stderr.contains("`magiclog stats`"), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn several_tags_or_styles_mean_any_of_them() {
+    let count = |flags: &str| {
+        run(&format!("--output json variants.log {flags}"), "").stdout.lines().count()
+    };
+    assert_eq!(
+        [count("--style red"), count("--style red --style green"), count("--tag http,db")],
+        [1, 2, 1]
+    );
+}
+
+#[test]
+fn unknown_zone_is_named() {
+    let output = magiclog("variants.log").env("TZ", "Europe/Pariss").output().unwrap();
+    assert!(String::from_utf8(output.stderr).unwrap().contains("no zone TZ=Europe/Pariss"));
+}
+
+#[test]
+fn stack_does_not_repeat_its_error() {
+    let line = r#"{"level":50,"time":1765769675123,"msg":"m","err":{"type":"E","message":"boom","stack":"E: boom\n  at f"}}"#;
+    let shown = stdout("", line);
+    assert!(shown.matches("E: boom").count() == 1 && shown.contains("at f"), "{shown}");
+}
+
+#[test]
+fn same_line_in_several_files_gets_an_id_for_each() {
+    let ids = |command: &str| {
+        let ids = run(command, "").stdout;
+        Vec::from_iter(ids.lines().map(|line| line.split('"').nth(3).unwrap().to_owned()))
+    };
+    let file = "../../../reader/tests/data/zap.ndjson";
+    let alone = ids(&format!("convert --to json {file}"));
+    for command in ["convert --to json", "view --output json", "view --output json --no-merge"] {
+        let all = std::collections::HashSet::<String>::from_iter(ids(&format!(
+            "{command} {file} {file} {file}"
+        )));
+        assert!(
+            all.len() == 3 * alone.len() && alone.iter().all(|id| all.contains(id)),
+            "{command}"
+        );
+    }
+}

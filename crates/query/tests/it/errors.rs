@@ -34,6 +34,15 @@ fn an_error_has_its_place_and_a_remedy() {
         ("style = «red..»", "style"),
         ("time «~» 12", "no text"),
         ("time > «yesturday»", "yesterday"),
+        ("time > 2025-12-15 03:00 «PST»", "-08:00"),
+        ("level = warn or «error»", "`level in (…, error)`"),
+        ("user not «found»", "the phrase"),
+        ("status=«500,level=error»", "`and`"),
+        ("status = «404|500»", "in (a, b)"),
+        ("status = «5*»", "only a tag"),
+        ("path «contains» api", "`path ~"),
+        ("message not «contains» x", "`message ~"),
+        ("«400» < status", "comes first"),
     ] {
         let place = marked.find('«').unwrap()..marked.replace('«', "").find('»').unwrap();
         let error = parse(&marked.replace(['«', '»'], "")).expect_err(marked);

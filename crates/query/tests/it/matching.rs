@@ -23,7 +23,7 @@ fn conditions_join_with_the_usual_precedence() {
         - not service = api and level = info
         + NOT (service = api AND level = info)
         + not not service=api&&!(ms<1||ms>99)
-        + service == 'api' Or x
+        + service == 'api' Or 'x'
         - service = api refused
         +"#,
     );
@@ -45,7 +45,7 @@ fn words_search_the_message_in_any_case() {
         + out:
         - api
         - error
-        + timed not refused
+        + timed and not refused
         - message ~ TIMED
         + msg ~ "(?i)TIMED""#,
     );
@@ -213,4 +213,19 @@ fn a_bare_record_has_no_optional_member() {
     for field in ["context", "metadata", "error", "trace", "tag", "style", "service"] {
         assert!(parse(&format!("{field} = null")).unwrap().matches(&bare), "{field}");
     }
+}
+
+#[test]
+fn habits_from_elsewhere_work() {
+    check(
+        r#"
+        + .user.id == 42
+        + hostname = web-1 and pid exists
+        - message ~ "^[\w.-]{1,64}@"
+        + time > 2025-12-15 03:00 GMT and time > 2025-12-15 3am and time < 2025-12-15 9:00 PM
+        - time > 4 am"#,
+    );
+    let line =
+        r#"{"timestamp":0,"level":"info","message":"","context":{"pid":1},"metadata":{"pid":2}}"#;
+    assert!(!parse("pid = 2").unwrap().matches(&Record::from_json(line).unwrap()));
 }

@@ -49,13 +49,13 @@ const TABLE: &[(Role, &str)] = &[
     (
         Role::Level,
         "levelname level_name log.level level lvl severity @level @l loglevel log_level \
-         severityText severity_text record.level.name?text L?M at?method levelno level_number \
+         severityText severity_text record.level.name?text L?M s?ctx at?method levelno level_number \
          record.level.no?text severityNumber severity_number priority?__REALTIME_TIMESTAMP",
     ),
     (
         Role::Time,
         "@timestamp timestamp time ts created?levelname asctime datetime timestampMs timeMillis @t \
-         record.time.repr?text T?M t?lvl t?level date?level instant?level timeUnixNano \
+         record.time.repr?text T?M t?lvl t?level t?ctx date?level instant?level timeUnixNano \
          __REALTIME_TIMESTAMP",
     ),
     (Role::Id, "id"),

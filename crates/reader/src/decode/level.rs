@@ -116,7 +116,10 @@ pub(super) fn read(value: &Value<'_>, scale: impl FnOnce() -> Option<Scale>) -> 
     /// Room for the longest name in colour.
     const MAX_BYTES: usize = 64;
     let text = match value {
-        Value::Number(number) => return read_number(number.as_i64()?, scale()),
+        // A data frame writes `50.0`.
+        Value::Number(number) if number.as_f64().fract() == 0.0 => {
+            return read_number(number.as_f64() as i64, scale());
+        }
         Value::String(text) if text.len() > MAX_BYTES => return None,
         Value::String(text) if text.contains('\x1b') => {
             Cow::Owned(StyledText::from_ansi(text).text().to_owned())

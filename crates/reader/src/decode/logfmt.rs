@@ -23,7 +23,9 @@ pub(super) fn parse(mut rest: &str) -> Option<Pairs<'_>> {
                 rest = value;
                 match rest.starts_with('"') {
                     true => quoted(&mut rest)?.into(),
-                    false => typed(word(&mut rest, b" \t\n")),
+                    false => typed(
+                        date_and_clock(&mut rest).unwrap_or_else(|| word(&mut rest, b" \t\n")),
+                    ),
                 }
             }
             None => {
@@ -49,6 +51,20 @@ fn word<'a>(rest: &mut &'a str, ends: &[u8]) -> &'a str {
     let word;
     (word, *rest) = rest.split_at(rest.bytes().take_while(|byte| !ends.contains(byte)).count());
     word
+}
+
+/// A format string seldom quotes a time, such as `2025-12-15 03:34:35`, though it has a space.
+fn date_and_clock<'a>(rest: &mut &'a str) -> Option<&'a str> {
+    const SHAPE: &[u8] = b"0000-00-00 00:00";
+    let fits = |(byte, shape): (&u8, &u8)| match shape {
+        b'0' => byte.is_ascii_digit(),
+        _ => byte == shape || (*byte, *shape) == (b'/', b'-'),
+    };
+    let (whole, start) = (*rest, rest.as_bytes().get(..SHAPE.len())?);
+    start.iter().zip(SHAPE).all(fits).then(|| {
+        *rest = &whole[SHAPE.len()..];
+        &whole[..SHAPE.len() + word(rest, b" \t\n").len()]
+    })
 }
 
 fn typed(word: &str) -> Value<'_> {

@@ -2,6 +2,7 @@
 
 mod calendar;
 mod errors;
+mod flat;
 mod foreign;
 mod keys;
 mod level;
@@ -11,12 +12,14 @@ mod members;
 mod origin;
 mod prefix;
 mod stack;
+mod text;
 mod time;
 
 use std::borrow::Cow;
 
 use magic_core::{DecodeError, Field, Level, Record, Value};
 
+pub(crate) use self::text::time_of_text;
 use self::{foreign::Foreign, prefix::Prefix};
 use crate::notes::Notes;
 
@@ -35,7 +38,10 @@ pub(crate) fn decode<'a>(text: &'a str, notes: &mut Notes) -> Option<Decoded<'a>
     if let Some(record) = Record::from_canonical_json(text) {
         return Some(Decoded { record, has_time: true });
     }
-    let decoded = read(text, None, notes)?;
+    let Some(decoded) = read(text, None, notes) else {
+        text::explain(text, notes);
+        return None;
+    };
     if text.len() > MAX_DEPTH && is_too_deep(&decoded.record) {
         note_too_deep(notes);
         return None;
@@ -53,7 +59,7 @@ fn read<'a>(text: &'a str, wrapper: Option<&Prefix<'_>>, notes: &mut Notes) -> O
         return Some(decoded);
     }
     if let Some((prefix, json)) = Prefix::before_json(text) {
-        return read_json(json, Some(prefix), wrapper, notes);
+        return (!prefix.is_log_line()).then(|| read_json(json, Some(prefix), wrapper, notes))?;
     }
     if text.starts_with('[') && Value::from_json(text).is_err_and(|error| error.is_too_deep()) {
         note_too_deep(notes);
@@ -80,7 +86,9 @@ fn read_json<'a>(
     let mut decoded = if wrapper.is_none() && is_docker(&fields) {
         read_docker(fields, notes)
     } else if magic::is_magic(&fields) {
-        magic::read(fields, outer, notes).map_err(|error| note_refusal(&error, notes)).ok()?
+        magic::read(flat::nested(fields), outer, notes)
+            .map_err(|error| note_refusal(&error, notes))
+            .ok()?
     } else {
         let line = Foreign::new(magic::without_absent_members(fields));
         if line.evidence() == 0 && prefix.is_none() {

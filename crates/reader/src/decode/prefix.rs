@@ -19,7 +19,7 @@ const MAX_TIME_WORDS: usize = 5;
 pub(super) struct Prefix<'a>(Cow<'a, str>);
 
 impl<'a> Prefix<'a> {
-    fn new(text: &'a str) -> Option<Self> {
+    pub(super) fn new(text: &'a str) -> Option<Self> {
         let plain = match text.contains('\x1b') {
             true => StyledText::from_ansi(text).text().trim().to_owned().into(),
             false => Cow::Borrowed(text.trim()),
@@ -108,6 +108,13 @@ impl<'a> Prefix<'a> {
             |word: &&str| word.len() > 2 && word.bytes().all(|b| b.is_ascii_uppercase());
         let words = self.0.split([' ', '\t', '[', ']', ':']).filter(is_shouted);
         words.filter_map(level::read_name).find(|found| found.is_exact).map(|found| found.level)
+    }
+
+    /// Whether it is a line of a plain log, with a level and a message, so that what follows is only quoted.
+    pub(super) fn is_log_line(&self) -> bool {
+        let is_level = |word: &str| Prefix(word.into()).level().is_some();
+        let mut after_level = self.0.split_whitespace().skip_while(|word| !is_level(word)).skip(1);
+        after_level.any(|word| word.chars().all(char::is_alphabetic)) && !self.is_header()
     }
 
     pub(super) fn keep_in(self, record: &mut Record<'a>) {

@@ -82,6 +82,11 @@ pub(super) fn read(value: &Value<'_>) -> Option<Reading> {
             date.flatten().or_else(|| epoch(number.as_f64()))
         }
         Value::String(text) if text.len() > calendar::MAX_BYTES => None,
+        // .NET's form.
+        Value::String(text) if text.starts_with("/Date(") => {
+            let millis = text["/Date(".len()..].split(['+', '-', ')']).next()?;
+            read(&millis.parse::<i64>().ok()?.into())
+        }
         Value::String(text) => {
             (text.ends_with('Z').then(|| Timestamp::from_value(value)).flatten())
                 .map(certain)
@@ -97,6 +102,8 @@ pub(super) fn read(value: &Value<'_>) -> Option<Reading> {
             let millis = part(["nanos", "nanoOfSecond"])? / 1_000_000;
             read(&seconds.checked_mul(1000)?.checked_add(millis)?.into())
         }
+        // MongoDB's.
+        Value::Object(parts) if parts.len() == 1 => read(parts.get("$date")?),
         _ => None,
     }
 }
@@ -123,12 +130,12 @@ pub(super) fn settle(
         Some(_) => notes.add("odd time", || {
             format!(
                 "{} is not a known spelling of a date and time, so the record keeps it as a field \
-                 and takes the time of the one before it",
+                 and takes the time of the one before it, if there is one",
                 shown()
             )
         }),
         None => notes.add("no time", || {
-            "it has no time, so the record takes that of the one before it".into()
+            "it has no time, so the record takes that of the one before it, if there is one".into()
         }),
     }
     None

@@ -1,7 +1,8 @@
 //! One of the files that a followed path has led to.
 
 use std::{
-    io, iter,
+    io::{self, Read, Seek},
+    iter,
     path::Path,
     sync::{
         Arc,
@@ -67,10 +68,18 @@ impl Generation {
         }
     }
 
+    /// Whether it is a whole line already, such as `ok`, in no encoding but UTF-8.
+    fn is_short_line(&self) -> bool {
+        let (mut file, mut bytes) = (self.handle.as_file(), Vec::new());
+        let read = file.rewind().and_then(|()| file.take(LEAST_BYTES).read_to_end(&mut bytes));
+        read.is_ok() && bytes.ends_with(b"\n") && bytes.is_ascii() && !bytes.contains(&0)
+    }
+
     /// Whether the reader has something to give now.
     pub(super) fn is_ready(&mut self) -> Result<bool, ReadError> {
         if matches!(self.reader.source, Source::Unopened(..)) {
-            if self.len() < if self.is_finishing { 1 } else { LEAST_BYTES } {
+            if self.len() < if self.is_finishing { 1 } else { LEAST_BYTES } && !self.is_short_line()
+            {
                 return Ok(false);
             }
             self.reader.prepare(!self.is_finishing)?;

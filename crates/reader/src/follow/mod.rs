@@ -1,7 +1,7 @@
 //! Following a log as it is written and rotated.
 
 mod generation;
-mod rotated;
+pub(crate) mod rotated;
 mod tail;
 
 use std::{
@@ -33,6 +33,8 @@ pub struct Follower {
     start: Position,
     notes: Notes,
     failure: Option<io::ErrorKind>,
+    /// The file of `start` was not found, and that has yet to be told.
+    is_gone: bool,
 }
 
 impl Follower {
@@ -46,6 +48,7 @@ impl Follower {
             start: Position::default(),
             notes: Notes::default(),
             failure: None,
+            is_gone: false,
         }
     }
 
@@ -97,6 +100,11 @@ impl Follower {
     #[doc(hidden)]
     pub fn read_item(&mut self) -> Result<Option<Item<'_>>, ReadError> {
         let is_ready = self.advance()?;
+        if mem::take(&mut self.is_gone) {
+            let cause =
+                "the file that was being read is gone, with anything that had been added to it";
+            return Err(ReadError::unreadable(io::Error::other(cause)));
+        }
         match &mut self.current {
             // A table does not say ahead whether it has another row.
             Some(current) if is_ready || matches!(current.reader.source, Source::Table(..)) => {
@@ -171,6 +179,21 @@ impl Follower {
             return Ok(false);
         }
         let (copy, later) = self.search(position, Some(current).filter(|_| !is_truncated));
+        // An editor or rsync writes the file anew, with what it had.
+        if copy.is_none()
+            && position.is_distinctive()
+            && let Ok(mut rewritten) = Generation::open(&self.path, self.settings)
+            && rewritten.go_to(&position.place)
+        {
+            self.switch_to(Found::Same(rewritten), position.sequence.clone());
+            return Ok(true);
+        }
+        if is_truncated && copy.is_none() {
+            self.note(
+                "truncated",
+                "it was truncated, and no copy has any lines that were still unread",
+            );
+        }
         // Until something is written to a new file, the writer may still be using the old.
         let later = later.or(live).filter(|later| is_truncated || later.len() > 0);
         match (copy.filter(|_| is_truncated), later, &mut self.current) {
@@ -186,20 +209,17 @@ impl Follower {
 
     /// The file to start with.
     fn locate(&mut self, start: &Position) -> Result<Option<Found>, ReadError> {
-        if start.place.offset > 0
-            && let Some(mut live) = self.open_live()?
-            && live.go_to(&start.place)
-        {
-            return Ok(Some(Found::Same(live)));
+        let live = self.open_live()?.filter(|_| start.place.offset > 0);
+        let fitting = live.and_then(|mut live| live.go_to(&start.place).then_some(live));
+        if fitting.is_some() && start.is_distinctive() {
+            return Ok(fitting.map(Found::Same));
         }
         let live = self.open_live()?;
         let is_new = start.modified == Timestamp::default();
         let (same, later) = if is_new { (None, None) } else { self.search(start, None) };
-        if start.place.offset > 0 && same.is_none() {
-            let text =
-                "the file that was being read is gone, with anything that had been added to it";
-            self.note("gone", text);
-        }
+        let same = same.or(fitting);
+        self.is_gone =
+            start.place.offset > 0 && same.is_none() && (later.is_some() || live.is_some());
         let is_same = start.place.offset == 0;
         let other = later.or(live).map(if is_same { Found::Same } else { Found::Later });
         if same.is_none() && other.is_none() {
@@ -214,7 +234,7 @@ impl Follower {
         position: &Position,
         current: Option<&Generation>,
     ) -> (Option<Generation>, Option<Generation>) {
-        let (mut held, mut written_since) = (None, None);
+        let (mut held, mut written_since, mut oldest_alike) = (None, None, None);
         for path in rotated::list(&self.path) {
             let (Some(mut file), Some(unread)) =
                 (self.open_rotated(&path), self.open_rotated(&path))
@@ -225,16 +245,21 @@ impl Follower {
                 return (None, held);
             }
             if position.place.offset > 0 && file.go_to(&position.place) {
-                return (Some(file), held);
+                if position.is_distinctive() {
+                    return (Some(file), held);
+                } else if file.modified() >= position.modified {
+                    oldest_alike = Some((Some(file), held.take()));
+                }
             }
-            if file.len() > 0 {
-                if file.modified() > position.modified {
+            if unread.len() > 0 {
+                if unread.modified() > position.modified {
                     written_since = Some(path);
                 }
                 held = Some(unread);
             }
         }
-        (None, written_since.and_then(|path| self.open_rotated(&path)))
+        oldest_alike
+            .unwrap_or_else(|| (None, written_since.and_then(|path| self.open_rotated(&path))))
     }
 
     fn open_rotated(&self, path: &Path) -> Option<Generation> {

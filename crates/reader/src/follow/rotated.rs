@@ -14,8 +14,22 @@ enum Age {
 }
 
 /// The files beside `live` that are named as its rotations are, the newest first: `app.log.1`, `app.log-20251215` or
-/// `app.2025-12-15T23-59-59.999Z.log`, each perhaps compressed.
+/// `app.2025-12-15T23-59-59.999Z.log`, each perhaps compressed. If there are none, those beside the file that it
+/// links to.
 pub(super) fn list(live: &Path) -> Vec<PathBuf> {
+    match (beside(live), live.is_symlink().then(|| live.canonicalize())) {
+        (files, Some(Ok(target))) if files.is_empty() => beside(&target),
+        (files, _) => files,
+    }
+}
+
+/// Whether a follower of `live` would also come to read the file at `path`.
+pub fn is_rotation(path: &Path, live: &Path) -> bool {
+    let is_named_so = || age(live.file_name()?.to_str()?, path.file_name()?.to_str()?);
+    path.parent() == live.parent() && is_named_so().is_some()
+}
+
+fn beside(live: &Path) -> Vec<PathBuf> {
     let folder = live.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let (Some(live), Ok(entries)) =
         (live.file_name().and_then(|name| name.to_str()), fs::read_dir(folder))

@@ -22,6 +22,8 @@ use crate::{Line, ReadError, notes::Notes};
 /// How many lines of a title or a banner may stand above a table.
 const MAX_TITLE_LINES: usize = 10;
 
+const SQLITE_START: &[u8] = b"SQLite format 3\0";
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
     Csv,
@@ -76,10 +78,18 @@ impl Rows {
     }
 }
 
+/// What a database that is in use starts with. It is not opened to find out, since closing any descriptor of a
+/// file releases the process's locks on it, and a transport in this process would then lose what it writes.
+pub(crate) fn start_of_open_store(path: &Path) -> Option<&'static [u8]> {
+    let mut log = path.canonicalize().ok()?.into_os_string();
+    log.push("-wal");
+    Path::new(&log).is_file().then_some(SQLITE_START)
+}
+
 pub(crate) fn detect(start: &[u8]) -> Option<Kind> {
     if start.starts_with(b"PAR1\x15") {
         return Some(Kind::Parquet);
-    } else if start.starts_with(b"SQLite format 3\0") {
+    } else if start.starts_with(SQLITE_START) {
         return Some(Kind::Sqlite);
     }
     let mut rest = start;

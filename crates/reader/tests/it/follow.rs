@@ -154,8 +154,61 @@ fn restart_says_so_if_its_file_is_gone() {
     drain(&mut follower);
     fs::write(folder.path("app.log"), lines(5..9)).unwrap();
     let mut follower = folder.restart(&follower);
+    let error = follower.read_record().unwrap_err();
+    assert!(error.to_string().starts_with("the file that was being read is gone"));
     assert_eq!(drain(&mut follower), "5 6 7 8");
-    assert!(follower.notes()[0].to_string().starts_with("the file that was being read is gone"));
+}
+
+#[test]
+fn restart_tells_a_new_file_from_the_old_though_each_run_of_a_job_writes_the_same() {
+    let folder = Folder::new();
+    let write = |text, day: u64| {
+        folder.append("app.log", text);
+        let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(day * 86_400);
+        File::options()
+            .append(true)
+            .open(folder.path("app.log"))
+            .unwrap()
+            .set_modified(time)
+            .unwrap();
+    };
+    write("ok\n", 1);
+    folder.rotate(false);
+    write("ok\n", 2);
+    let mut follower = folder.follower();
+    assert_eq!(drain(&mut follower), "ok");
+    assert_eq!(drain(&mut folder.restart(&follower)), "");
+    write("late\n", 3);
+    for day in [4, 5] {
+        folder.rotate(false);
+        write("ok\n", day);
+    }
+    assert_eq!(drain(&mut folder.restart(&follower)), "late ok ok");
+}
+
+#[test]
+fn file_that_is_written_anew_with_what_it_had_repeats_nothing() {
+    let folder = Folder::new();
+    let mut follower = folder.follower();
+    folder.log(0..2);
+    assert_eq!(drain(&mut follower), "0 1");
+    folder.append("draft", lines(0..3));
+    folder.rename("draft", "app.log");
+    assert_eq!(drain(&mut follower), "2");
+}
+
+#[test]
+#[cfg(unix)]
+fn rotations_are_found_beside_the_target_of_a_link() {
+    let folder = Folder::new();
+    folder.append("0.log", lines(0..1));
+    std::os::unix::fs::symlink(folder.path("0.log"), folder.path("app.log")).unwrap();
+    let mut follower = folder.follower();
+    assert_eq!(drain(&mut follower), "0");
+    folder.log(1..2);
+    folder.rename("0.log", "0.log.20251215-100000");
+    folder.append("0.log", lines(2..3));
+    assert_eq!(drain(&mut folder.restart(&follower)), "1 2");
 }
 
 #[test]

@@ -160,3 +160,28 @@ mod bombs {
         assert_eq!(found, ["it is compressed twice; unpack it once first"]);
     }
 }
+
+#[test]
+fn carriage_returns_alone_end_lines_of_any_form() {
+    let clean = format!("banner\n\nlevel=error msg=a\nweb-1 | {RECORD}\nlevel=info msg=b\n");
+    assert_eq!(lines(clean.replace('\n', "\r")), lines(clean));
+}
+
+#[test]
+fn form_that_cannot_be_read_is_named() {
+    let wide = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let line = format!("{RECORD}\n");
+    for (bytes, cause) in [
+        (
+            format!("web-1  | {}", PRETTY.replace('\n', "\nweb-1  | ")).into_bytes(),
+            "behind a prefix",
+        ),
+        (format!("[pod/api/app] [{RECORD},{RECORD}]").into_bytes(), "behind a prefix"),
+        ([wide(&format!("\u{feff}{line}")), line.clone().into_bytes()].concat(), "partly UTF-16"),
+        ([line.clone().into_bytes(), wide(&line)].concat(), "partly UTF-16"),
+    ] {
+        let mut reader = reader_of(&bytes);
+        reader.by_ref().for_each(drop);
+        assert!(reader.notes().iter().any(|note| note.to_string().contains(cause)), "{bytes:?}");
+    }
+}

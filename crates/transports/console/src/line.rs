@@ -196,7 +196,10 @@ impl<'a> Line<'a> {
                 self.canvas.draw(&member.to_pair(), quiet);
             }
             let stack = link.stack().filter(|_| self.shows(Part::Stack));
-            for frame in stack.unwrap_or_default().lines() {
+            // JavaScript's and Java's stacks start with the line that has just been drawn.
+            let is_headline =
+                |line: &&str| line.split_once(": ") == Some((link.name(), link.message()));
+            for frame in stack.unwrap_or_default().lines().skip_while(is_headline) {
                 self.gutter(rail);
                 self.canvas.draw(frame, quiet);
             }

@@ -9,6 +9,7 @@ use std::{
 use magic_servers::eventually;
 
 use super::support::{Collector, QUIET, Site, assert_numbers, each, line, lines};
+use crate::program::magiclog;
 
 #[test]
 fn full_queue_slows_the_reading_and_the_wait_is_explained() {
@@ -110,4 +111,20 @@ fn closed_output_ends_quietly() {
 fn timeout_bounds_the_wait_for_an_output_that_is_not_read() {
     let (code, messages) = Site::new(TO_STDOUT).run("--timeout 300ms", &lines(0..5000));
     assert!(code == 1 && messages.contains("gave up waiting for the output"), "{messages}");
+}
+
+#[test]
+fn store_keeps_its_lock_so_that_another_process_can_use_it_meanwhile() {
+    let site = Site::new("[transports.sqlite]\npath = 'logs.db'");
+    site.write("in.log", &lines(0..2));
+    let running = site.start("-f in.log");
+    site.wait_for_place(site.read("in.log").len());
+    // Were this the only one with a lock, it would remove the write-ahead log as it closed.
+    assert_eq!(site.run("", &lines(2..3)), QUIET);
+    site.append("in.log", &lines(3..5));
+    site.wait_for_place(site.read("in.log").len());
+    drop(running);
+    let stored = magiclog("view --output json").arg(site.path("logs.db")).output().unwrap().stdout;
+    site.write("stored", &String::from_utf8(stored).unwrap());
+    assert_numbers(&site.records("stored"), 0..5);
 }

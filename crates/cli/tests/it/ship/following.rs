@@ -187,3 +187,26 @@ fn hangup_reloads_the_level_and_reopens_files() {
     assert_eq!(each(&site.records("old.log"), "message"), ["high"]);
     assert_eq!(running.stop().0, 0);
 }
+
+#[test]
+fn file_that_is_gone_fails_the_run_once() {
+    let site = Site::new(TO_FILE);
+    site.write("in.log", &lines(0..2));
+    assert_eq!(site.run("in.log --state state", ""), QUIET);
+    site.write("in.log", &lines(2..3));
+    let (code, messages) = site.run("in.log --state state", "");
+    assert!(code == 1 && messages.contains("is gone"), "{messages}");
+    assert_eq!(site.run("in.log --state state", ""), QUIET);
+    assert_numbers(&site.records("out.log"), 0..3);
+}
+
+#[test]
+fn source_that_is_the_state_file_or_a_rotation_of_another_is_refused() {
+    let site = Site::new(TO_FILE);
+    for (arguments, problem) in
+        [("--state b a b", "the state file"), ("-f a.log a.log.1", "sent twice")]
+    {
+        let (code, messages) = site.run(arguments, "");
+        assert!(code == 2 && messages.contains(problem), "{messages}");
+    }
+}

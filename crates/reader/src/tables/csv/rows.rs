@@ -160,6 +160,9 @@ impl Table for Csv {
                 (State::Ended, Some(layout)) => {
                     match record(&self.row, layout, end == End::Line, notes) {
                         Ok(record) => return Ok(Some(Line::Record(record))),
+                        Err(_) if filled == 1 && end == End::Input && self.raw[0].is_ascii_digit() => {
+                            Some("it was cut short".into())
+                        }
                         // A title or a remark has one cell.
                         Err(cause) => Some(cause).filter(|_| filled > 1),
                     }

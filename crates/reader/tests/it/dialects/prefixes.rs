@@ -87,3 +87,31 @@ fn docker_s_wrapper_is_a_prefix_too() {
     assert_eq!((&text["message"], &text["timestamp"]), (&json!("listening"), &json!(MILLIS)));
     assert_eq!(text["context"], json!({"attrs": {"tag": "web"}, "prefix": kept}));
 }
+
+#[test]
+fn json_that_a_plain_log_quotes_is_not_its_record() {
+    let payload = r#"{"message":"ok","level":"info","time":"2020-01-01T00:00:00Z"}"#;
+    super::assert_text(&format!("2025-12-15 03:34:35 ERROR upstream said {payload}"));
+    super::assert_text(&format!(
+        "2025-12-15T03:34:35Z\tERROR\tmain.go:4\tPayment failed\t{payload}"
+    ));
+    assert_eq!(one(&format!("2025-12-15T03:34:35Z\tr-17\tINFO\t{payload}"))["message"], "ok");
+}
+
+#[test]
+fn text_takes_the_time_that_starts_it_or_follows_its_prefix() {
+    const TIME: &str = "2025-12-15T03:34:35.123Z";
+    for (start, millis) in
+        [("", MILLIS), ("[pod/a/app] ", MILLIS), ("web-1  | ", MILLIS), ("Expires at ", 0)]
+    {
+        let log = format!("{start}{TIME} panic: boom\n  at main");
+        let mut reader = magic_reader::Reader::new(std::io::Cursor::new(log));
+        for _ in 0..2 {
+            assert_eq!(
+                reader.read_record().unwrap().unwrap().timestamp().as_millis(),
+                millis,
+                "{start}"
+            );
+        }
+    }
+}

@@ -142,3 +142,15 @@ fn a_record_without_a_usable_time_takes_that_of_the_one_before() {
         assert!(notes(&log).contains("is not a known spelling"), "{odd}");
     }
 }
+
+#[test]
+fn wrapped_times_and_one_with_a_space_in_logfmt_are_read() {
+    for line in [
+        r#"{"level":50.0,"time":"/Date(1765769675123+0100)/","msg":"m"}"#,
+        r#"{"t":{"$date":"2025-12-15T04:34:35.123+01:00"},"s":"E","ctx":"conn1","msg":"m"}"#,
+        "time=2025-12-15 03:34:35,123 level=error msg=m",
+    ] {
+        let record = one(line);
+        assert!(record["timestamp"] == MILLIS && record["level"] == "error", "{record}");
+    }
+}
