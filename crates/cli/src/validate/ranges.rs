@@ -191,8 +191,11 @@ impl<'a> Counted<'a> {
     fn has_words(&self, span: &Span) -> bool {
         self.bytes(span).is_some_and(|(start, end)| {
             let part = &self.text[start..end];
-            !(part.starts_with(' ') || part.ends_with(' '))
-                && ![start, end].iter().any(|byte| self.is_between(*byte, char::is_alphanumeric))
+            let splits_word = |byte| self.is_between(byte, char::is_alphanumeric);
+            !(part.starts_with(' ')
+                || part.ends_with(' ')
+                || splits_word(start)
+                || splits_word(end))
         })
     }
 }

@@ -81,7 +81,7 @@ fn line_over_the_limit_is_named_and_the_next_is_read() {
     let log = "1234\r\n12345\n123456\n1234567890\nnext\n12345";
     let refusal = |line| format!("line {line} is over the limit of 4 bytes, and was skipped");
     assert_eq!(
-        summary(reader_of(&log).max_line_bytes(4)),
+        summary(reader_of(log).max_line_bytes(4)),
         ["text 1234".into(), refusal(2), refusal(3), refusal(4), "text next".into(), refusal(6)]
     );
 }

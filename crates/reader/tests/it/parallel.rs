@@ -29,7 +29,7 @@ fn mixed_log() -> Vec<u8> {
         match (index / 700 + index % 997 / 996) % 4 {
         0 => format!(r#"{{"id":"{index}","timestamp":{},"schemaVersion":"v1","level":"info","message":"a"}}"#, 1765769675123 + index).into_bytes(),
         1 => RECORD.into(),
-        2 if index % 500 == 0 => vec![b'x'; 300],
+        2 if index.is_multiple_of(500) => vec![b'x'; 300],
         2 => b"caf\xe9".into(),
         _ => b"text".into(),
     }

@@ -40,7 +40,8 @@ fn many_loggers_send_through_one_socket() {
     assert!(!site.path("in.sock").exists());
     for client in 0..8 {
         let mut records = site.records("out.log");
-        records.retain(|record| record["service"] == client.to_string());
+        let service = client.to_string();
+        records.retain(|record| record["service"] == service);
         assert_numbers(&records, 0..200);
         assert_eq!(records[0]["metadata"]["pid"], std::process::id());
     }
