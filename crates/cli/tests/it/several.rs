@@ -120,7 +120,10 @@ fn followed_files_are_shown_across_rotation_and_truncation_with_no_repeat() {
     #[cfg(not(target_os = "linux"))]
     append(&a, &[11]);
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));
+    let note =
+        "it was truncated with no copy beside it, so any lines that were still unread are gone";
+    let note = format!("magiclog: {}: {note}\n", b.display());
+    assert_eq!((output.status.code(), output.stderr), (Some(0), note.into_bytes()));
 }
 
 #[test]

@@ -96,7 +96,7 @@ fn paths_reach_every_member() {
         - http exists
         + "user agent" = curl and context["user agent"] = curl
         - User.id = 42
-        + url = /a?b=1&c
+        + url = "/a?b=1&c" and url != /a?b=1
         + path = 'C:\new' and path = "C:\\new" and user.name = "\u0041da" and zip ~ "^\d+$""#,
     );
 }

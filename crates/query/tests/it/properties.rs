@@ -16,7 +16,10 @@ fn quoted() -> impl Strategy<Value = String> {
 
 fn condition() -> impl Strategy<Value = String> {
     let key = || prop_oneof![3 => one_of("user|id|ms|items|n|0|status|service"), 1 => quoted()];
-    let path = || prop::collection::vec(key(), 1..3).prop_map(|keys| keys.join("."));
+    let path = || {
+        let paths = prop::collection::vec(key(), 1..3).prop_map(|keys| keys.join("."));
+        paths.prop_filter("a number is no field", |path| path.parse::<f64>().is_err())
+    };
     let value = || prop_oneof![one_of("42|-1.50|1e3|api|true"), quoted()];
     let order = || one_of("=|!=|<|<=|>|>=");
     prop_oneof![

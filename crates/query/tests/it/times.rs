@@ -25,7 +25,7 @@ fn every_spelling_gives_its_instant() {
         for text in texts.split('|') {
             let time = parse_time(text, now(), &new_york()).unwrap();
             assert_eq!(time.to_string(), instant, "{text}");
-            let query = Query::parse_at(&format!("time >= {text} 500"), now(), &new_york());
+            let query = Query::parse_at(&format!("time >= {text} and 500"), now(), &new_york());
             assert_eq!(query.unwrap(), Query::since(time).and(parse("500").unwrap()), "{text}");
         }
     }

@@ -191,7 +191,7 @@ impl Follower {
         if is_truncated && copy.is_none() {
             self.note(
                 "truncated",
-                "it was truncated, and no copy has any lines that were still unread",
+                "it was truncated with no copy beside it, so any lines that were still unread are gone",
             );
         }
         // Until something is written to a new file, the writer may still be using the old.
