@@ -29,7 +29,7 @@ fn condition() -> impl Strategy<Value = String> {
         path().prop_map(|path| format!("exists context.{path}")),
         (order(), one_of("today|-15m|now|0001-01-01")).prop_map(|(a, b)| format!("time {a} {b}")),
         order().prop_map(|order| format!("level {order} warn")),
-        one_of(r"tag = db.*|style != red|message !~ '\d\\'|timed|error exists"),
+        one_of(r"tag = db.*|style != red|message !~ '\d\\'|(timed)|error exists"),
         quoted(),
     ]
 }
