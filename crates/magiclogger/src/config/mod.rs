@@ -3,7 +3,12 @@
 //! The same code reads a file twice: once to check all of it, with stand-ins for whatever would be
 //! opened, and once to build.
 
-#![allow(dead_code, unused_macros, reason = "the features decide which kinds of value are read")]
+#![allow(
+    dead_code,
+    unused_imports,
+    unused_macros,
+    reason = "the features decide which kinds of value are read"
+)]
 
 #[macro_use]
 mod read;
