@@ -27,6 +27,10 @@ fn every_spelling_gives_its_instant() {
             assert_eq!(time.to_string(), instant, "{text}");
             let query = Query::parse_at(&format!("time >= {text} and 500"), now(), &new_york());
             assert_eq!(query.unwrap(), Query::since(time).and(parse("500").unwrap()), "{text}");
+            // A number after a time is never taken for a part of it.
+            let unjoined = format!("time >= {text} 500");
+            let error = Query::parse_at(&unjoined, now(), &new_york()).unwrap_err();
+            assert_eq!(&unjoined[error.range()], "500", "{text}");
         }
     }
 }
