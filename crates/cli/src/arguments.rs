@@ -40,18 +40,20 @@ impl Arguments {
         let arguments = Self::parse();
         let first = arguments.view.input.files.first().filter(|path| !path.exists());
         let word = first.and_then(|path| path.to_str()).filter(|word| word.len() >= 3);
-        let mut program = Self::command();
-        let mut commands = program.get_subcommands().map(|command| command.get_name().to_owned());
-        if let Some(word) = word
-            && let Some(command) = commands.find(|command| command.starts_with(word))
-        {
-            drop(commands);
-            let message = format!(
-                "there is no file `{word}`; for the command, start with `magiclog {command}`"
-            );
-            program.error(ErrorKind::InvalidSubcommand, message).exit();
+        if let Some(word) = word {
+            Self::refuse_command(word);
         }
         arguments
+    }
+
+    /// Ends the process if `word`, which names no file, is the start of a command.
+    fn refuse_command(word: &str) {
+        let mut program = Self::command();
+        let command = program.get_subcommands().find(|it| it.get_name().starts_with(word));
+        let Some(command) = command.map(clap::Command::get_name) else { return };
+        let message =
+            format!("there is no file `{word}`; for the command, start with `magiclog {command}`");
+        program.error(ErrorKind::InvalidSubcommand, message).exit();
     }
 }
 

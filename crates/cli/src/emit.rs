@@ -73,8 +73,9 @@ fn field(pair: &str) -> Result<(String, Value<'static>), &'static str> {
 /// Fails for wrong usage.
 pub(crate) fn run(options: &Emit, report: &mut Report) -> Result<(), Box<dyn Error>> {
     let (record, started) = (options.record()?, Instant::now());
+    let config = options.config.as_ref().map(Config::from_file).transpose()?;
     let logger = loop {
-        match logger(options) {
+        match logger(config.as_ref()) {
             // Scripts overlap, and a spool has one user at a time.
             Err(error)
                 if error.to_string().contains("is using it")
@@ -92,9 +93,9 @@ pub(crate) fn run(options: &Emit, report: &mut Report) -> Result<(), Box<dyn Err
     Ok(())
 }
 
-fn logger(options: &Emit) -> Result<Logger, Box<dyn Error>> {
-    let builder = match &options.config {
-        Some(path) => Config::from_file(path)?.for_shipping().builder()?,
+fn logger(config: Option<&Config>) -> Result<Logger, Box<dyn Error>> {
+    let builder = match config {
+        Some(config) => config.for_shipping().builder()?,
         None => {
             let builder = Logger::builder().level(Level::Trace).read_env(false);
             builder.transport("stdout", ConsoleTransport::stdout())

@@ -193,7 +193,7 @@ pub enum Root {
     Metadata,
     /// `trace`
     Trace,
-    /// Both the context and the members that MAGIC v1 does not define.
+    /// The context and the members that MAGIC v1 does not define; the metadata if neither has the key.
     Bare,
 }
 

@@ -209,7 +209,7 @@ impl Follower {
 
     /// The file to start with.
     fn locate(&mut self, start: &Position) -> Result<Option<Found>, ReadError> {
-        let live = self.open_live()?.filter(|_| start.place.offset > 0);
+        let live = if start.place.offset > 0 { self.open_live()? } else { None };
         let fitting = live.and_then(|mut live| live.go_to(&start.place).then_some(live));
         if fitting.is_some() && start.is_distinctive() {
             return Ok(fitting.map(Found::Same));
