@@ -55,7 +55,17 @@ fn provide(program: &Program) -> Result<()> {
     for source in program.sources {
         match source {
             Source::Conda(package) => conda(package, &folder)?,
-            Source::Debian(packages) => debian(packages, &folder)?,
+            Source::Debian(packages) => debian(&["download"], packages, &folder)?,
+            Source::DebianWithDependencies(packages) => {
+                let command = [
+                    "install",
+                    "--download-only",
+                    "--reinstall",
+                    "--no-install-recommends",
+                    "--yes",
+                ];
+                debian(&command, packages, &folder)?;
+            }
             Source::Wheel { requirement, sha256 } => wheel(requirement, sha256, &folder)?,
         }
     }
@@ -71,7 +81,7 @@ fn conda(package: &str, folder: &Path) -> Result<()> {
 }
 
 /// Unpacks packages without installing them, with package lists of its own: it needs no root.
-fn debian(packages: &[&str], folder: &Path) -> Result<()> {
+fn debian(command: &[&str], packages: &[&str], folder: &Path) -> Result<()> {
     let (work, settings) = (folder.join("apt"), "apt.conf");
     let apt = || {
         let mut apt = tool(&["apt-get"])?;
@@ -80,15 +90,17 @@ fn debian(packages: &[&str], folder: &Path) -> Result<()> {
     };
     let mut update = apt()?;
     fs::create_dir_all(work.join("lists/partial"))?;
+    fs::create_dir_all(work.join("partial"))?;
     // The hooks of an update would refresh the system's own caches.
     let text = format!(
-        "Dir::State::Lists \"{0}/lists\";\nDir::Cache \"{0}\";\n#clear APT::Update::Pre-Invoke;\n\
+        "Dir::State::Lists \"{0}/lists\";\nDir::Cache \"{0}\";\nDir::Cache::Archives \"{0}\";\n\
+         Debug::NoLocking \"true\";\n#clear APT::Update::Pre-Invoke;\n\
          #clear APT::Update::Post-Invoke;\n#clear APT::Update::Post-Invoke-Success;\n",
         work.display()
     );
     fs::write(work.join(settings), text)?;
     run(update.arg("update"))?;
-    run(apt()?.arg("download").args(packages)).context("the pins are for Debian 12")?;
+    run(apt()?.args(command).args(packages)).context("the pins are for Debian 12")?;
     for entry in fs::read_dir(&work)? {
         let file = entry?.path();
         if file.extension().is_some_and(|extension| extension == "deb") {

@@ -3,6 +3,7 @@
 #![allow(clippy::print_stdout, clippy::print_stderr, reason = "this is a command for a terminal")]
 
 mod conversion;
+mod dashboard;
 mod fetch;
 mod gallery;
 mod probe;
@@ -31,7 +32,8 @@ usage: cargo xtask test                   every test, doc examples included; fet
        cargo xtask bench network          the network transports beside their bare drivers; fails if a target is missed
        cargo xtask bench convert          the memory of `magiclog convert`; fails unless it stays flat
        cargo xtask bench reading [MB]     `magiclog view` and a filter beside jq, on 1000 MB; fails if a target is missed
-       cargo xtask gallery [THEME FILE]   a picture of the gallery example; by default the README's";
+       cargo xtask bench dashboard [N]    `magiclog serve` with a million records, and then N million (10); fails if a target is missed
+       cargo xtask gallery [THEME FILE]   a picture of the gallery example; by default the manual's";
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 const TEST: &str = "test --workspace --all-features --locked --no-fail-fast";
@@ -55,6 +57,11 @@ fn main() -> ExitCode {
             .parse()
             .context("the size is a number of megabytes, such as 100")
             .and_then(reading::run),
+        ["bench", "dashboard"] => dashboard::run(10),
+        ["bench", "dashboard", millions] => millions
+            .parse()
+            .context("the size is a number of millions, such as 2")
+            .and_then(dashboard::run),
         ["gallery"] => gallery::run("dark", &Path::new(ROOT).join("docs/gallery.svg")),
         ["gallery", theme, file] => gallery::run(theme, file.as_ref()),
         _ => {

@@ -43,7 +43,7 @@ pub(crate) fn run<T>(
     Ok((Usage { seconds, cores, peak_mebibytes: peak / 1024.0 }, made))
 }
 
-fn peak_kibibytes(process: u32) -> Option<f64> {
+pub(crate) fn peak_kibibytes(process: u32) -> Option<f64> {
     let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
 }

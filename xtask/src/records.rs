@@ -32,6 +32,12 @@ pub(crate) fn write(kind: Kind, bytes: usize, out: impl Write) -> io::Result<()>
     out.flush()
 }
 
+/// The lines of [`Kind::Request`], without end.
+pub(crate) fn requests() -> impl Iterator<Item = String> {
+    let mut random = Rng::with_seed(1);
+    (0..).map(move |n| Request::new(n, &mut random).magic() + "\n")
+}
+
 fn unique(n: u64) -> String {
     let (time, user) = (FIRST_MILLIS + n, n.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let error = r#","error":{"name":"QueryError","message":"no connection","cause":{"name":"io::Error","message":"refused"}}"#;

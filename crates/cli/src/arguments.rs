@@ -14,7 +14,7 @@ use magic_transport_console::ColorChoice;
 
 use crate::{filters::Filters, input::Input, view::View};
 
-/// Reads, queries, converts and ships logs: MAGIC's, with their styles restored, and other loggers'.
+/// Reads, queries, converts, ships and serves logs: MAGIC's, with their styles restored, and other loggers'.
 #[derive(Parser)]
 #[command(
     name = "magiclog",
@@ -71,6 +71,8 @@ pub(crate) enum Command {
     Emit(crate::emit::Emit),
     /// Send files, standard input, a socket or a Kafka topic to the transports of a configuration
     Ship(crate::ship::Ship),
+    /// Show logs in a browser: those of files, of a database, and those that programs send
+    Serve(crate::serve::Serve),
     /// Check an audit chain, and name the first altered, removed or reordered record
     Verify(Verify),
     /// Write the script that completes magiclog's commands and flags in a shell

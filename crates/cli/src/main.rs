@@ -12,6 +12,7 @@ mod man;
 mod progress;
 mod report;
 mod scan;
+mod serve;
 mod ship;
 mod stats;
 mod validate;
@@ -54,6 +55,10 @@ fn main() -> ExitCode {
             Err(mistake) => return report.wrong_usage(mistake),
         },
         Command::Ship(options) => match ship::run(&options, &mut report) {
+            Ok(()) => Ok(()),
+            Err(mistake) => return report.wrong_usage(mistake),
+        },
+        Command::Serve(options) => match serve::run(&options, &mut report) {
             Ok(()) => Ok(()),
             Err(mistake) => return report.wrong_usage(mistake),
         },

@@ -28,6 +28,7 @@
 //! `gzip`, `zstd`, `csv`, `xml`, `parquet` and `sqlite` each add that kind of input, which is known by its content.
 
 mod decode;
+mod decoder;
 mod entries;
 mod error;
 mod follow;
@@ -43,6 +44,8 @@ mod sequence;
 mod tables;
 mod unpack;
 
+#[doc(hidden)]
+pub use decoder::Decoder;
 pub use error::ReadError;
 pub use follow::Follower;
 #[doc(hidden)]

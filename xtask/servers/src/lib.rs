@@ -17,7 +17,7 @@
 //! assert_eq!(first["msg"], "Server started");
 //! ```
 //!
-//! [`Postgres`], [`Mongo`], [`S3`], [`Kafka`], [`Otlp`], [`Syslog`], [`Moto`] and [`OpenSearch`] run
+//! [`Postgres`], [`Mongo`], [`S3`], [`Kafka`], [`Otlp`], [`Syslog`], [`Moto`], [`OpenSearch`] and [`Browser`] run
 //! programs that `cargo xtask servers` fetches, so a test that uses one carries the `ignore` above. To
 //! run such tests of one package: `cargo test --package NAME -- --include-ignored`.
 //!
@@ -28,6 +28,7 @@
 //! a certificate refused, trust a new [`Authority`], or serve [`Authority::wrong_name`].
 
 mod authority;
+mod browser;
 mod http_server;
 mod kafka;
 mod mongo;
@@ -49,6 +50,7 @@ mod tcp_server;
 mod wait;
 
 pub use authority::{Authority, Identity};
+pub use browser::Browser;
 pub use http_server::{HttpServer, Request};
 pub use kafka::Kafka;
 pub use mongo::Mongo;

@@ -28,12 +28,14 @@ pub(crate) enum Source {
     Conda(&'static str),
     /// Debian 12 packages, pinned to the upstream version so that a point update still matches.
     Debian(&'static [&'static str]),
+    /// Debian packages of whichever version it has now, with what they need and the system lacks.
+    DebianWithDependencies(&'static [&'static str]),
     /// A wheel for Python 3.11.
     Wheel { requirement: &'static str, sha256: &'static str },
 }
 
-pub(crate) const ALL: [&Program; 8] =
-    [&POSTGRES, &MONGODB, &MINIO, &TANSU, &ROTEL, &RSYSLOG, &MOTO, &OPENSEARCH];
+pub(crate) const ALL: [&Program; 9] =
+    [&POSTGRES, &MONGODB, &MINIO, &TANSU, &ROTEL, &RSYSLOG, &MOTO, &OPENSEARCH, &CHROMIUM];
 
 pub(crate) const POSTGRES: Program = Program {
     name: "PostgreSQL",
@@ -113,6 +115,22 @@ pub(crate) const OPENSEARCH: Program = Program {
     file: "bin/opensearch",
     libraries: None,
     sources: &[Source::Conda("opensearch=3.5.0=hd8ed1ab_0")],
+};
+
+/// It is not pinned, since Debian keeps only its latest release.
+pub(crate) const CHROMIUM: Program = Program {
+    name: "Chromium",
+    variable: "MAGIC_TEST_CHROMEDRIVER",
+    file: "usr/bin/chromedriver",
+    libraries: Some("usr/lib/x86_64-linux-gnu"),
+    sources: &[Source::DebianWithDependencies(&[
+        "chromium",
+        "chromium-common",
+        "chromium-driver",
+        "fonts-dejavu-core",
+        "fonts-inter",
+        "fonts-noto-color-emoji",
+    ])],
 };
 
 /// The folder of all fetched servers, for the workspace at `root`.

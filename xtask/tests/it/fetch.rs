@@ -7,7 +7,7 @@ use std::{fs, os::unix::fs::symlink, process::Command};
 use tempfile::TempDir;
 
 const XTASK: &str = env!("CARGO_BIN_EXE_xtask");
-const VARIABLES: [&str; 8] = [
+const VARIABLES: [&str; 9] = [
     "MAGIC_TEST_POSTGRES",
     "MAGIC_TEST_MONGODB",
     "MAGIC_TEST_S3",
@@ -16,6 +16,7 @@ const VARIABLES: [&str; 8] = [
     "MAGIC_TEST_SYSLOG",
     "MAGIC_TEST_CLOUDWATCH",
     "MAGIC_TEST_OPENSEARCH",
+    "MAGIC_TEST_CHROMEDRIVER",
 ];
 
 /// xtask, with `folder` as its `PATH` and its target folder, and `echo` as cargo.
@@ -47,6 +48,7 @@ fn every_server_that_cannot_be_fetched_is_named_with_why_and_its_variable() {
         ("rsyslog", "apt-get"),
         ("Moto", conda),
         ("OpenSearch", conda),
+        ("Chromium", "apt-get"),
     ];
     for ((server, tool), variable) in missing.into_iter().zip(VARIABLES) {
         let expected = format!("{server}: no {tool} is on the PATH\n  Instead, set {variable} to");

@@ -19,7 +19,7 @@ use magiclogger::Logger;
 use super::{lock, voice::Voice};
 
 /// How long a source with nothing to read waits before it looks again, or for a stop.
-pub(super) const REST: Duration = Duration::from_millis(50);
+pub(crate) const REST: Duration = Duration::from_millis(50);
 
 /// As a reader's start time, it gives each line without a time that of its arrival. It is an odd millisecond
 /// of the year 0, which no record has, not even as a stand-in for a missing time.
@@ -48,9 +48,9 @@ pub(super) struct Stretch {
     pub(super) sequels: Sequels,
 }
 
-pub(super) struct Feed {
+pub(crate) struct Feed {
     pub(super) logger: Logger,
-    pub(super) voice: Arc<Voice>,
+    pub(crate) voice: Arc<Voice>,
     pub(super) max_line_bytes: usize,
     stretch: Mutex<Stretch>,
     /// The calls into the logger that have begun, and that have ended.
@@ -64,7 +64,7 @@ pub(super) struct Feed {
 
 impl Feed {
     /// Call it on the thread that will supervise.
-    pub(super) fn new(logger: Logger, voice: Arc<Voice>, max_line_bytes: usize) -> Arc<Self> {
+    pub(crate) fn new(logger: Logger, voice: Arc<Voice>, max_line_bytes: usize) -> Arc<Self> {
         let (stretch, begun, ended, sources, is_stopping, is_hurried) = Default::default();
         Arc::new(Self {
             logger,
@@ -81,7 +81,7 @@ impl Feed {
     }
 
     /// Runs a source on a thread of its own. Shipping ends when the last has.
-    pub(super) fn spawn(self: &Arc<Self>, source: impl FnOnce(&Arc<Self>) + Send + 'static) {
+    pub(crate) fn spawn(self: &Arc<Self>, source: impl FnOnce(&Arc<Self>) + Send + 'static) {
         struct Running(Arc<Feed>);
 
         impl Drop for Running {
@@ -186,7 +186,7 @@ impl Feed {
         self.is_stopping.store(true, Ordering::SeqCst);
     }
 
-    pub(super) fn is_stopping(&self) -> bool {
+    pub(crate) fn is_stopping(&self) -> bool {
         self.is_stopping.load(Ordering::SeqCst)
     }
 
@@ -203,7 +203,7 @@ pub(super) fn fresh_seed() -> u64 {
 }
 
 /// A seed that is the same in every run and every release, since stores keep the ids made from it.
-pub(super) fn lasting_seed(identity: impl Display) -> u64 {
+pub(crate) fn lasting_seed(identity: impl Display) -> u64 {
     let hash = magic_core::protocol::hosted::fnv(identity.to_string().bytes());
     (hash >> 64) as u64 ^ hash as u64
 }

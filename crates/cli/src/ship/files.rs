@@ -2,6 +2,7 @@
 
 use std::{
     fs::Metadata,
+    mem,
     path::{self, Path, PathBuf},
     sync::Arc,
     thread,
@@ -19,7 +20,7 @@ use super::{
 const TURN: usize = 1000;
 
 /// Reads each file from its start to its end.
-pub(super) fn ship_whole(feed: &Feed, paths: &[PathBuf]) {
+pub(crate) fn ship_whole(feed: &Feed, paths: &[PathBuf]) {
     for path in paths {
         let (name, found) = (path.display(), path.metadata().ok().filter(Metadata::is_file));
         let written = found.as_ref().and_then(|found| found.modified().ok());
@@ -61,7 +62,7 @@ fn key(path: &Path) -> String {
 }
 
 /// Files whose places are kept.
-pub(super) struct Resumed {
+pub(crate) struct Resumed {
     state: Arc<StateFile>,
     /// Also those of files that this run was not given.
     places: Places,
@@ -76,7 +77,7 @@ struct File {
 }
 
 impl Resumed {
-    pub(super) fn open(
+    pub(crate) fn open(
         paths: &[PathBuf],
         state: &Path,
         max_line_bytes: usize,
@@ -123,8 +124,16 @@ impl Resumed {
         Ok(Self { state: Arc::new(state), places, files })
     }
 
+    /// Starts each file over, since what was delivered of it is gone.
+    pub(crate) fn rewind(&mut self) {
+        for file in &mut self.files {
+            let follower = mem::replace(&mut file.follower, Follower::new(&file.path));
+            file.follower = follower.resume(Position::default());
+        }
+    }
+
     /// Reads what is new in each file, and if it `follows`, all that is added later.
-    pub(super) fn ship(mut self, feed: &Feed, follows: bool) {
+    pub(crate) fn ship(mut self, feed: &Feed, follows: bool) {
         while !feed.is_stopping() {
             let mut has_moved = false;
             for file in &mut self.files {

@@ -6,17 +6,17 @@
 
 mod checkpoints;
 mod circle;
-mod feed;
-mod files;
+pub(crate) mod feed;
+pub(crate) mod files;
 #[cfg(feature = "kafka")]
 mod kafka;
 mod plan;
 #[cfg(unix)]
 mod socket;
 mod state;
-mod stdin;
-mod supervisor;
-mod voice;
+pub(crate) mod stdin;
+pub(crate) mod supervisor;
+pub(crate) mod voice;
 mod waiting;
 
 use std::{
@@ -26,7 +26,7 @@ use std::{
 };
 
 use magiclogger::{Config, Logger};
-pub(crate) use plan::{Ship, duration};
+pub(crate) use plan::{Ship, duration, file_list};
 
 use self::{
     feed::Feed,

@@ -150,7 +150,7 @@ impl Plan {
     }
 }
 
-fn file_list(keys: &Table<'_>) -> Vec<PathBuf> {
+pub(crate) fn file_list(keys: &Table<'_>) -> Vec<PathBuf> {
     let items = keys.item("files").map(|files| files.list()).unwrap_or_default();
     let paths =
         items.iter().filter_map(|item| match (item.read::<String>()?, item.read::<PathBuf>()?) {

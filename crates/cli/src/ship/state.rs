@@ -44,7 +44,7 @@ impl StateFile {
                 .create(true)
                 .open(path.with_added_extension("lock"))?;
             lock.try_lock().map_err(|error| match error {
-                TryLockError::WouldBlock => io::Error::other("another `magiclog ship` is using it"),
+                TryLockError::WouldBlock => io::Error::other("another magiclog is using it"),
                 TryLockError::Error(error) => error,
             })?;
             let places = match fs::read(path) {

@@ -18,7 +18,7 @@ use super::feed::{Feed, ON_ARRIVAL, REST, fresh_seed, hand_out};
 /// has last words to say.
 const LAST_WORDS: Duration = Duration::from_secs(1);
 
-pub(super) fn ship(feed: &Arc<Feed>) {
+pub(crate) fn ship(feed: &Arc<Feed>) {
     let input = Stoppable {
         feed: Arc::clone(feed),
         chunks: pump(),

@@ -35,13 +35,13 @@ const HASTY_CLOSE: Duration = Duration::from_secs(1);
 
 /// The signals that have come and not yet been heeded.
 #[derive(Default)]
-pub(super) struct Signals {
+pub(crate) struct Signals {
     stop: Arc<AtomicBool>,
     reload: Arc<AtomicBool>,
 }
 
 impl Signals {
-    pub(super) fn watch() -> io::Result<Self> {
+    pub(crate) fn watch() -> io::Result<Self> {
         let signals = Self::default();
         for signal in [consts::SIGINT, consts::SIGTERM] {
             flag::register(signal, Arc::clone(&signals.stop))?;
@@ -52,7 +52,7 @@ impl Signals {
     }
 }
 
-pub(super) struct Supervisor {
+pub(crate) struct Supervisor {
     feed: Arc<Feed>,
     transports: Vec<TransportHandle>,
     checkpoints: Checkpoints,
@@ -63,14 +63,14 @@ pub(super) struct Supervisor {
 }
 
 impl Supervisor {
-    pub(super) fn new(feed: &Arc<Feed>, can_resume: bool) -> Self {
+    pub(crate) fn new(feed: &Arc<Feed>, can_resume: bool) -> Self {
         let (transports, checkpoints) = (feed.logger.transports(), Checkpoints::default());
         feed.voice.has_one_transport.store(transports.len() == 1, Ordering::Relaxed);
         Self { feed: Arc::clone(feed), transports, checkpoints, can_resume, is_frozen: false }
     }
 
     /// Ships until the sources end or are stopped, and closes the logger. It returns whether the close ended.
-    pub(super) fn run(
+    pub(crate) fn run(
         mut self,
         signals: &Signals,
         timeout: Option<Duration>,

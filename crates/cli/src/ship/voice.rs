@@ -20,7 +20,7 @@ use crate::report::Report;
 const QUIET_PERIOD: Duration = Duration::from_secs(30);
 
 #[derive(Default)]
-pub(super) struct Voice {
+pub(crate) struct Voice {
     report: Mutex<Report>,
     /// When each topic last had a message.
     topics: Mutex<HashMap<String, Instant>>,
@@ -35,12 +35,12 @@ impl Voice {
         Report::default().note(message);
     }
 
-    pub(super) fn shortfall(&self, message: impl Display) {
+    pub(crate) fn shortfall(&self, message: impl Display) {
         lock(&self.report).shortfall(message);
     }
 
     /// Tells of something that may go on happening, unless that has just been done.
-    pub(super) fn recurring(&self, topic: &str, message: impl Display) {
+    pub(crate) fn recurring(&self, topic: &str, message: impl Display) {
         let mut topics = lock(&self.topics);
         topics.retain(|_, told| told.elapsed() < QUIET_PERIOD);
         if !topics.contains_key(topic) {
@@ -51,7 +51,7 @@ impl Voice {
     }
 
     /// Tells of the logger's faults. Its losses are counted at the end, from the ledgers.
-    pub(super) fn diagnose(&self, diagnostic: &Diagnostic<'_>) {
+    pub(crate) fn diagnose(&self, diagnostic: &Diagnostic<'_>) {
         if !diagnostic.is_fault() || self.is_hushed.load(Ordering::Relaxed) {
             return;
         }
@@ -81,7 +81,7 @@ impl Voice {
         self.is_hushed.store(true, Ordering::Relaxed);
     }
 
-    pub(super) fn take_report(&self) -> Report {
+    pub(crate) fn take_report(&self) -> Report {
         mem::take(&mut lock(&self.report))
     }
 }

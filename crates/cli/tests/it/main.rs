@@ -6,6 +6,8 @@ mod emit;
 mod manual;
 mod program;
 mod secrets;
+#[cfg(unix)]
+mod serve;
 mod several;
 #[cfg(unix)]
 mod ship;

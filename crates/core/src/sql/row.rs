@@ -73,6 +73,16 @@ impl<'a> Row<'a> {
     ///
     /// Fails if a JSON column is not JSON, the message is missing, or the level is none.
     pub fn to_record(&self) -> Result<OwnedRecord, DecodeError> {
+        self.as_record().map(Record::into_owned)
+    }
+
+    /// As [`Row::to_record`], but it borrows from the row.
+    ///
+    /// # Errors
+    ///
+    /// Fails as that does.
+    #[doc(hidden)]
+    pub fn as_record(&self) -> Result<Record<'_>, DecodeError> {
         let [id, level, message, service, environment, logger_id, _, json @ .., extra] =
             self.texts();
         let mut extra = match extra.map(Value::from_json).transpose()? {
@@ -94,7 +104,7 @@ impl<'a> Row<'a> {
         // A reader guesses the unit of a time, and gives a meaning to some undefined members.
         record.set_timestamp(self.timestamp);
         *record.extra_mut() = extra;
-        Ok(record.into_owned())
+        Ok(record)
     }
 
     /// It gives nothing unless the line is in the canonical form.

@@ -30,6 +30,8 @@ mod builder;
 mod choices;
 mod connection;
 mod grpc;
+#[doc(hidden)]
+pub mod inverse;
 mod mapping;
 mod over_http;
 mod protobuf;

@@ -21,8 +21,9 @@ const TRACE_ID: u32 = 9;
 const SPAN_ID: u32 = 10;
 const OBSERVED_TIME: u32 = 11;
 
-const UID: &str = "log.record.uid";
-const EXCEPTION: [&str; 3] = ["exception.type", "exception.message", "exception.stacktrace"];
+pub(crate) const UID: &str = "log.record.uid";
+pub(crate) const EXCEPTION: [&str; 3] =
+    ["exception.type", "exception.message", "exception.stacktrace"];
 
 /// Encodes each record as it is logged, which leaves little for the sender to do.
 pub(crate) struct OtlpFormat(pub(crate) Protocol);

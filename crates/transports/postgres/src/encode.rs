@@ -79,7 +79,7 @@ pub(crate) fn tuples(rows: &[Row<'_>]) -> Bytes {
 
 /// A `timestamptz`. Unlike `SystemTime`, it spans a record's years on every system.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Time(pub(crate) Timestamp);
+pub struct Time(pub Timestamp);
 
 impl Time {
     fn micros(self) -> i64 {

@@ -34,5 +34,9 @@ mod transport;
 mod url;
 
 pub use builder::PostgresBuilder;
+#[doc(hidden)]
+pub use encode::Time;
 pub use magic_core::network::Tls;
+#[doc(hidden)]
+pub use server::Server;
 pub use transport::PostgresTransport;

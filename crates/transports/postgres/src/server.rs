@@ -1,11 +1,11 @@
 //! Which server to reach, and how.
 
-use std::{collections::BTreeMap, error::Error, fs, net::IpAddr};
+use std::{collections::BTreeMap, error::Error, fmt, fs, net::IpAddr};
 
 use magic_core::{BoxError, OptionError, network::Secrets};
 use tokio::task::JoinHandle;
 use tokio_postgres::{
-    Client, Config, NoTls,
+    CancelToken, Client, Config, NoTls,
     config::{ChannelBinding, Host, SslMode, SslNegotiation},
 };
 use tokio_postgres_rustls::MakeRustlsConnect;
@@ -18,7 +18,9 @@ use crate::{
 /// The parameters that are read here, not by the driver.
 const TLS_KEYS: [&str; 4] = ["sslmode", "sslrootcert", "sslcert", "sslkey"];
 
-pub(crate) struct Server {
+/// A server, and how to reach it.
+#[derive(Clone)]
+pub struct Server {
     config: Config,
     tls: Option<MakeRustlsConnect>,
     /// Its hosts and ports, which are safe to show.
@@ -58,8 +60,25 @@ impl Server {
         Ok(Self { config, tls, name, secrets })
     }
 
+    /// Its hosts, ports and database, which are safe to show.
+    pub fn place(&self) -> String {
+        format!("{}/{}", self.name, self.config.get_dbname().unwrap_or_default())
+    }
+
+    /// Asks the server to stop the statement that a client is running.
+    pub async fn cancel(&self, token: CancelToken) {
+        _ = match self.tls.clone() {
+            Some(tls) => token.cancel_query(tls).await,
+            None => token.cancel_query(NoTls).await,
+        };
+    }
+
     /// A client, and the task that carries its messages.
-    pub(crate) async fn connect(&self) -> Result<(Client, JoinHandle<()>), tokio_postgres::Error> {
+    ///
+    /// # Errors
+    ///
+    /// Fails as the driver does. Pass that through [`Server::error`] before it is shown.
+    pub async fn connect(&self) -> Result<(Client, JoinHandle<()>), tokio_postgres::Error> {
         fn carried(
             (client, connection): (Client, impl Future + Send + 'static),
         ) -> (Client, JoinHandle<()>) {
@@ -72,9 +91,15 @@ impl Server {
     }
 
     /// An error that names the server, and holds no password.
-    pub(crate) fn error(&self, cause: &(dyn Error + 'static), remedy: Option<&str>) -> BoxError {
+    pub fn error(&self, cause: &(dyn Error + 'static), remedy: Option<&str>) -> BoxError {
         let problem = format!("PostgreSQL at {}: {}", self.name, self.secrets.strike(cause));
         remedy.into_iter().fold(problem, |problem, remedy| format!("{problem}; {remedy}")).into()
+    }
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Server").field("name", &self.name).finish_non_exhaustive()
     }
 }
 

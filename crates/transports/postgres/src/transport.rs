@@ -70,6 +70,40 @@ impl PostgresTransport {
         Ok(layout::ddl(&Tables::qualified(table)?))
     }
 
+    /// Connects now, and makes the tables if they are missing.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no batch could be written.
+    #[doc(hidden)]
+    pub async fn prepare(&mut self) -> Result<(), BoxError> {
+        let opened = Connection::open(&self.target.server, &self.target.layout).await;
+        self.pool[0] = Some(opened.map_err(|failure| self.target.explain(&failure))?);
+        Ok(())
+    }
+
+    /// Deletes up to `limit` of the oldest records from before `cutoff`, and says how many. While
+    /// another process is deleting, it gives `limit` and deletes none.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the tables cannot be written.
+    #[doc(hidden)]
+    pub async fn delete_oldest(
+        &mut self,
+        cutoff: Timestamp,
+        limit: usize,
+    ) -> Result<usize, BoxError> {
+        let deleted = self.target.run(&mut self.pool[0], Work::Delete(cutoff, limit)).await;
+        deleted.map_err(|failure| self.target.explain(&failure))
+    }
+
+    /// The way to its server, for reading what it has written.
+    #[doc(hidden)]
+    pub fn server(&self) -> Server {
+        self.target.server.clone()
+    }
+
     pub(crate) fn from_parts(
         server: Server,
         layout: Layout,

@@ -34,4 +34,6 @@ mod transport;
 
 pub use builder::{Durability, SqliteBuilder};
 pub use failure::OpenError;
+#[doc(hidden)]
+pub use store::has_moved;
 pub use transport::SqliteTransport;

@@ -99,16 +99,8 @@ impl Store {
         self.connection.prepare_cached(&self.statements.version)?.query_one([], |row| row.get(0))
     }
 
-    /// Whether the file has been moved or deleted, so that nobody would find what is written to it.
     pub(crate) fn has_moved(&self) -> bool {
-        cfg_select! {
-            unix => {
-                let mut has_moved = 0;
-                _ = self.connection.file_control(Some("main"), rusqlite::FileControl::HasMoved(&mut has_moved));
-                has_moved != 0
-            }
-            _ => false,
-        }
+        has_moved(&self.connection)
     }
 
     /// Closes a file that has moved. Its write-ahead log has stayed behind, so that is emptied into it.
@@ -188,5 +180,20 @@ impl Store {
 
     fn begin(&self, behavior: TransactionBehavior) -> rusqlite::Result<Transaction<'_>> {
         Transaction::new_unchecked(&self.connection, behavior)
+    }
+}
+
+/// Whether the file has been moved or deleted, so that nobody would find what is written to it.
+pub fn has_moved(connection: &Connection) -> bool {
+    cfg_select! {
+        unix => {
+            let mut has_moved = 0;
+            _ = connection.file_control(Some("main"), rusqlite::FileControl::HasMoved(&mut has_moved));
+            has_moved != 0
+        }
+        _ => {
+            _ = connection;
+            false
+        }
     }
 }

@@ -7,7 +7,7 @@ use std::{
 };
 
 use magic_core::{
-    Batch, BatchTransport, BoxError, BoxFuture, OptionError, Outcome,
+    Batch, BatchTransport, BoxError, BoxFuture, OptionError, Outcome, Timestamp,
     sql::{Retention, Tables},
 };
 
@@ -51,6 +51,17 @@ impl SqliteTransport {
         Ok(layout::ddl(&Tables::new(table)?))
     }
 
+    /// Deletes up to `limit` of the oldest records from before `cutoff`, and says how many.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the database cannot be written.
+    #[doc(hidden)]
+    pub fn delete_oldest(&mut self, cutoff: Timestamp, limit: usize) -> Result<usize, BoxError> {
+        let deleted = self.with_store(|store| store.delete(cutoff, limit));
+        deleted.map_err(|failure| failure.about(&self.settings.path))
+    }
+
     pub(crate) fn new(
         settings: Settings,
         store: Option<Store>,
@@ -78,9 +89,9 @@ impl SqliteTransport {
     fn delete_old(&mut self, written: usize) {
         let Some(mut retention) = self.retention.clone() else { return };
         if let Some((cutoff, limit)) = retention.step(written, SystemTime::now().into()) {
-            match self.with_store(|store| store.delete(cutoff, limit)) {
+            match self.delete_oldest(cutoff, limit) {
                 Ok(deleted) => retention.deleted(deleted),
-                Err(failure) => self.retention_failure = Some(failure.about(&self.settings.path)),
+                Err(error) => self.retention_failure = Some(error),
             }
         }
         self.retention = Some(retention);

@@ -143,7 +143,7 @@ fn state_file_has_one_user() {
     let _running = site.start("-f in.log");
     site.wait_for_records(1);
     let (code, messages) = site.run("-f in.log", "");
-    assert!(code == 2 && messages.contains("another `magiclog ship` is using it"), "{messages}");
+    assert!(code == 2 && messages.contains("another magiclog is using it"), "{messages}");
 }
 
 #[test]

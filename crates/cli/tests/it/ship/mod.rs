@@ -6,5 +6,5 @@ mod following;
 mod kafka;
 mod records;
 mod socket;
-mod support;
+pub(crate) mod support;
 mod usage;

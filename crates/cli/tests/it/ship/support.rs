@@ -18,47 +18,47 @@ use tempfile::TempDir;
 
 use crate::program::magiclog;
 
-pub(super) const TO_FILE: &str = "[transports.out]\ntype = 'file'\npath = 'out.log'\n";
+pub(crate) const TO_FILE: &str = "[transports.out]\ntype = 'file'\npath = 'out.log'\n";
 
 /// A folder with a `ship.toml`.
-pub(super) struct Site {
+pub(crate) struct Site {
     folder: TempDir,
     runs: AtomicUsize,
 }
 
 impl Site {
-    pub(super) fn new(config: &str) -> Self {
+    pub(crate) fn new(config: &str) -> Self {
         let site = Self { folder: tempfile::tempdir().unwrap(), runs: AtomicUsize::new(0) };
         site.write("ship.toml", config);
         site
     }
 
-    pub(super) fn path(&self, name: &str) -> PathBuf {
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
 
-    pub(super) fn write(&self, name: &str, text: &str) {
+    pub(crate) fn write(&self, name: &str, text: &str) {
         fs::write(self.path(name), text).unwrap();
     }
 
-    pub(super) fn append(&self, name: &str, text: &str) {
+    pub(crate) fn append(&self, name: &str, text: &str) {
         let mut file = File::options().append(true).create(true).open(self.path(name)).unwrap();
         file.write_all(text.as_bytes()).unwrap();
     }
 
-    pub(super) fn read(&self, name: &str) -> String {
+    pub(crate) fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_default()
     }
 
     /// The whole lines of a file.
-    pub(super) fn records(&self, name: &str) -> Vec<Value> {
+    pub(crate) fn records(&self, name: &str) -> Vec<Value> {
         let text = self.read(name);
         let lines = text.split_inclusive('\n').filter(|line| line.ends_with('\n'));
         lines.map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     #[track_caller]
-    pub(super) fn wait_for_records(&self, count: usize) -> Vec<Value> {
+    pub(crate) fn wait_for_records(&self, count: usize) -> Vec<Value> {
         eventually(|| Some(self.records("out.log")).filter(|records| records.len() >= count))
     }
 
@@ -81,8 +81,17 @@ impl Site {
         arguments: &str,
         set: impl FnOnce(&mut Command) -> &mut Command,
     ) -> Running {
+        self.spawn(&format!("ship --config ship.toml {arguments}"), set)
+    }
+
+    /// Starts any command in the folder.
+    pub(crate) fn spawn(
+        &self,
+        arguments: &str,
+        set: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Running {
         let stderr = self.path(&format!("stderr{}", self.runs.fetch_add(1, Ordering::Relaxed)));
-        let mut command = magiclog(&format!("ship --config ship.toml {arguments}"));
+        let mut command = magiclog(arguments);
         command.current_dir(&self.folder).stderr(File::create(&stderr).unwrap());
         Running { child: set(&mut command).spawn().unwrap(), stderr }
     }
@@ -97,28 +106,28 @@ impl Site {
 }
 
 /// Dropping it is `kill -9`.
-pub(super) struct Running {
-    pub(super) child: Child,
+pub(crate) struct Running {
+    pub(crate) child: Child,
     stderr: PathBuf,
 }
 
 impl Running {
-    pub(super) fn signal(&self, name: &str) {
+    pub(crate) fn signal(&self, name: &str) {
         let script = format!("kill -{name} {}", self.child.id());
         assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
     }
 
-    pub(super) fn messages(&self) -> String {
+    pub(crate) fn messages(&self) -> String {
         fs::read_to_string(&self.stderr).unwrap()
     }
 
     #[track_caller]
-    pub(super) fn wait_for_message(&self, part: &str) {
+    pub(crate) fn wait_for_message(&self, part: &str) {
         eventually(|| self.messages().contains(part).then_some(()));
     }
 
     #[track_caller]
-    pub(super) fn end(mut self) -> (i32, String) {
+    pub(crate) fn end(mut self) -> (i32, String) {
         let status = eventually(|| self.child.try_wait().unwrap());
         (status.code().unwrap(), self.messages())
     }
@@ -176,7 +185,7 @@ impl Collector {
     }
 
     #[track_caller]
-    pub(super) fn wait_for_records(&self, count: usize) -> Vec<Value> {
+    pub(crate) fn wait_for_records(&self, count: usize) -> Vec<Value> {
         eventually(|| Some(self.taken()).filter(|taken| taken.len() >= count))
     }
 }
