@@ -132,7 +132,7 @@ impl Maker {
             6 => format!("{} exists", self.pick(&[field, "error", "context", "tag"])),
             7 => format!("{field} in ({}, {})", self.constant(), self.constant()),
             8 => format!("{field} {order} {}", self.constant()),
-            9 => format!("{field} ~ '{}'", self.pick(&["^a", "(?i)é|k", r"\d\d", "^$", r"\bapi"])),
+            9 => format!("{field} ~ '{}'", self.pick(&["^a", "(?i)é|k", "^[49]", "^$", r"\bapi"])),
             10 => format!("service = {}", self.quoted()),
             11 => format!("{field} = {}", self.constant()),
             12..14 => format!("not ({})", self.query(depth - 1)),

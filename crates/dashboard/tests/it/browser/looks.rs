@@ -155,7 +155,15 @@ fn nothing_in_a_record_or_a_url_becomes_part_of_the_page() {
         browser.middle(shown);
         assert_eq!(browser.eval(harm), json!([0, 0]), "{path}");
     }
-    browser.expect(MESSAGES, json!([format!(r"{attack}\u{{202e}}\x1b[2J"), "c", "b", "a"]));
+    browser.expect(
+        MESSAGES,
+        json!([
+            format!(r"{attack}\u{{202e}}\x1b[2J"),
+            "c",
+            "b ( data:text/html,x)",
+            "a (javascript:window.owned=1)"
+        ]),
+    );
     assert_eq!(
         browser.eval("$$('.row a').map((it) => [it.getAttribute('href'), it.rel])"),
         json!([[quoting, "noopener noreferrer"]])
