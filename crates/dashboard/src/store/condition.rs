@@ -129,13 +129,15 @@ impl Writer<'_> {
         let (path, constants) = match node {
             Node::Tag(pattern) => return Some(self.contains(&["tags"], pattern)),
             Node::Style(_) => return Some("styles IS NOT NULL".into()),
-            Node::Equals(path, constants) => (path, self.texts(constants)),
-            Node::Exists(path) | Node::Compare(path, ..) | Node::Matches(path, _) => (path, None),
+            Node::Equals(path, constants) => (path, &constants[..]),
+            Node::Exists(path) | Node::Compare(path, ..) | Node::Matches(path, _) => {
+                (path, &[][..])
+            }
             _ => return None,
         };
         let columns: &[&str] = match path.root() {
             Root::Id => {
-                let keys = Vec::from_iter(constants?.into_iter().map(key));
+                let keys = Vec::from_iter(self.texts(constants)?.into_iter().map(key));
                 return Some(self.one_of("id", keys.iter().map(|key| &**key)));
             }
             Root::Context => &["context"],
@@ -145,20 +147,27 @@ impl Writer<'_> {
             Root::Bare => &["context", "metadata", "extra"],
             _ => return None,
         };
-        // Text that spells a number equals that number however it is written.
-        let is_word = |text: &&str| magic_query::to_f64(&(*text).into()).is_none();
-        Some(match constants.filter(|texts| texts.len() <= 8 && texts.iter().all(is_word)) {
-            Some(words) => {
-                let each =
-                    Vec::from_iter(words.into_iter().map(|word| self.contains(columns, word)));
-                format!("({})", each.join(" OR "))
+        let is_number =
+            |constant: &Constant| magic_query::to_f64(&constant.as_str().into()).is_some();
+        let is_whole =
+            |constant: &Constant| constant.as_str().bytes().all(|byte| byte.is_ascii_digit());
+        // However a whole number is written, it has its digits in a row, or else an exponent.
+        if (1..=8).contains(&constants.len())
+            && constants.iter().all(|it| is_whole(it) || !is_number(it))
+        {
+            let mut each =
+                Vec::from_iter(constants.iter().map(|it| self.contains(columns, it.as_str())));
+            if constants.iter().any(is_number) {
+                let exponent =
+                    self.sql.text(self.sql.either("*[0-9][eE][-+0-9]*", "[0-9][eE][-+0-9]"));
+                let test = self.sql.either(" GLOB", "::text ~");
+                each.extend(columns.iter().map(|column| format!("{column}{test} {exponent}")));
             }
-            None => {
-                let mut names =
-                    path.keys().iter().filter(|key| !key.bytes().all(|byte| byte.is_ascii_digit()));
-                self.contains(columns, names.next_back().map_or("", String::as_str))
-            }
-        })
+            return Some(format!("({})", each.join(" OR ")));
+        }
+        let mut names =
+            path.keys().iter().filter(|key| !key.bytes().all(|byte| byte.is_ascii_digit()));
+        Some(self.contains(columns, names.next_back().map_or("", String::as_str)))
     }
 
     /// The constants, if all are text.
@@ -184,7 +193,7 @@ impl Writer<'_> {
     /// True if the JSON in one of `columns` has the longest stretch of `text` that no writer escapes.
     fn contains(&mut self, columns: &[&str], text: &str) -> String {
         let is_plain =
-            |character: char| character.is_ascii_alphanumeric() || " -_.:@".contains(character);
+            |character: char| character.is_ascii_alphanumeric() || " -_.:@/".contains(character);
         let stretch =
             text.split(|character| !is_plain(character)).max_by_key(|stretch| stretch.len());
         let place = self.sql.text(stretch.unwrap_or_default());

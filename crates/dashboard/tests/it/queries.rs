@@ -18,7 +18,7 @@ const STYLES: [&str; 4] = ["red", "red.bold", "bg.red", "#ff8800"];
 #[rustfmt::skip]
 const TEXTS: [&str; 28] = [
     "api", "API", "db", "db.query", "", "42", "4.2e1", "true", "null", "é", "É", "Straße", "STRAẞE", "\u{212a}elvin", "kelvin",
-    "ΣΑΣ", "σας", "İ", "100%", "a_b", "it's", "say \"hi\"", "back\\slash", "two\nlines", "(a|b)*", "🚀", "***=", "'; DROP TABLE logs; --",
+    "ΣΑΣ", "σας", "İ", "100%", "</a_b/>", "it's", "say \"hi\"", "back\\slash", "two\nlines", "(a|b)*", "🚀", "***=", "'; DROP TABLE logs; --",
 ];
 const NUMBERS: [&str; 9] =
     ["42", "42.0", "4.2e1", "-0", "0", "0.1", "1e21", "9007199254740993", "9007199254740992"];
