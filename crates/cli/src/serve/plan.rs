@@ -37,7 +37,7 @@ pub(crate) struct Serve {
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
-    /// An SQLite file, or a postgres:// URL [default: magiclog.db]
+    /// An SQLite file, or the URL of a PostgreSQL database [default: magiclog.db]
     #[arg(long, value_name = "PATH_OR_URL")]
     db: Option<String>,
 
@@ -53,7 +53,7 @@ pub(crate) struct Serve {
     #[arg(long = "host", value_name = "NAME")]
     hosts: Vec<String>,
 
-    /// Take records from the pages of this origin, such as https://shop.example.com
+    /// Take records from the pages of this origin, such as `https://shop.example.com`
     #[arg(long = "origin", value_name = "ORIGIN")]
     origins: Vec<String>,
 
@@ -65,7 +65,7 @@ pub(crate) struct Serve {
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
 
-    /// The TOML file with [serve], and the transports that alerts go to
+    /// The TOML file with `[serve]`, and the transports that alerts go to
     #[arg(long, value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
 }
