@@ -18,6 +18,9 @@ export class Refusal extends Error {
   }
 }
 
+/** @param {unknown} error  of a request */
+export const reason = (error) => (error instanceof Refusal ? error.message : "the server cannot be reached");
+
 let token = memory.get("token");
 /** @type {Promise<void> | undefined} */
 let login;

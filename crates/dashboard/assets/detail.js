@@ -1,6 +1,6 @@
 // The open record: its whole message, its chain of errors and every field.
 
-import { Refusal, ask } from "./api.js";
+import { ask, reason } from "./api.js";
 import { button, copier, make, part } from "./dom.js";
 import { clock, day } from "./format.js";
 import { choose } from "./list.js";
@@ -35,7 +35,7 @@ export async function open(id) {
     pane.replaceChildren(...sections(detail));
     pane.scrollTop = 0;
   } catch (error) {
-    const why = error instanceof Refusal ? error.message : "the server cannot be reached";
+    const why = reason(error);
     if (!signal.aborted) pane.replaceChildren(header(), make("section", "muted", `This record cannot be shown: ${why}.`));
   }
 }

@@ -1,6 +1,6 @@
 // What stands in for records, or over them: the empty states, trouble, and the banner of a trace.
 
-import { Refusal, ask } from "./api.js";
+import { ask, reason } from "./api.js";
 import { copier, find, make, part } from "./dom.js";
 import { go, place } from "./place.js";
 
@@ -14,7 +14,7 @@ export function showState(state) {
 
 /** @param {unknown} [error]  without one, all is well again */
 export function showTrouble(error) {
-  const why = error instanceof Refusal ? error.message : "the server cannot be reached";
+  const why = reason(error);
   part("trouble").hidden = !error;
   part("trouble").textContent = `${why[0].toUpperCase()}${why.slice(1)}.`;
 }

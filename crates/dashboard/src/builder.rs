@@ -5,7 +5,7 @@ use std::{fmt, sync::Arc, time::Duration};
 use magic_core::{OptionError, sql::Retention};
 use magic_terminal::Theme;
 
-use crate::{Alert, Dashboard, Metric, StartError, routes::authority};
+use crate::{Alert, Dashboard, Metric, StartError, routes::host_name};
 
 /// Takes the topic of a fault, and what to say of it.
 pub(crate) type Diagnostics = Arc<dyn Fn(&str, &str) + Send + Sync>;
@@ -174,8 +174,7 @@ impl DashboardBuilder {
             "it is also the read token, so whoever can send could read; give each its own";
         OptionError::unless(!is_shared, "ingest_token", problem)?;
         for host in &self.hosts {
-            let is_name =
-                host == "*" || authority(host).is_some_and(|(name, _)| name.len() == host.len());
+            let is_name = host == "*" || host_name(host) == Some(host);
             let problem = format_args!(
                 "{host:?} is no name; write one such as logs.example.com, without a port"
             );
@@ -186,7 +185,7 @@ impl DashboardBuilder {
             let problem = format_args!(
                 "{origin:?} is no origin; write one such as https://shop.example.com, without a path"
             );
-            OptionError::unless(rest.and_then(authority).is_some(), "origin", problem)?;
+            OptionError::unless(rest.and_then(host_name).is_some(), "origin", problem)?;
         }
         let is_size = ((1 << 10)..=(256 << 20)).contains(&self.max_body_bytes);
         OptionError::unless(

@@ -67,19 +67,27 @@ impl Node {
         }
     }
 
-    pub(crate) fn reads(&self, root: Root) -> bool {
+    /// Whether a condition looks at this part of a record.
+    pub fn reads(&self, root: Root) -> bool {
+        let mut is_read = false;
+        self.each_root(&mut |each| is_read |= each == root);
+        is_read
+    }
+
+    /// Visits the part of a record that each condition looks at.
+    pub fn each_root(&self, visit: &mut impl FnMut(Root)) {
         match self {
-            Self::And(parts) | Self::Or(parts) => parts.iter().any(|part| part.reads(root)),
-            Self::Not(inner) => inner.reads(root),
-            Self::Level(..) => root == Root::Level,
-            Self::Time(..) => root == Root::Time,
-            Self::Tag(_) => root == Root::Tag,
-            Self::Style(_) => root == Root::Style,
-            Self::Search(_) => root == Root::Message,
+            Self::And(parts) | Self::Or(parts) => parts.iter().for_each(|it| it.each_root(visit)),
+            Self::Not(inner) => inner.each_root(visit),
+            Self::Level(..) => visit(Root::Level),
+            Self::Time(..) => visit(Root::Time),
+            Self::Tag(_) => visit(Root::Tag),
+            Self::Style(_) => visit(Root::Style),
+            Self::Search(_) => visit(Root::Message),
             Self::Exists(path)
             | Self::Equals(path, _)
             | Self::Compare(path, ..)
-            | Self::Matches(path, _) => path.root() == root,
+            | Self::Matches(path, _) => visit(path.root()),
         }
     }
 }

@@ -61,6 +61,8 @@ pub use reader::open_file;
 pub use reader::{Line, MAX_LINE_BYTES, Reader};
 #[doc(hidden)]
 pub use sequence::Item;
+#[doc(hidden)]
+pub use tables::SQLITE_START;
 #[cfg(feature = "parquet")]
 #[doc(hidden)]
 pub use tables::parquet::guard::hush_caught_panics;

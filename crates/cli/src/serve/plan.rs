@@ -10,7 +10,7 @@ use std::{
 
 use clap::Args;
 use magic_dashboard::{Alert, Dashboard, DashboardBuilder, is_postgres};
-use magic_reader::is_rotation;
+use magic_reader::{SQLITE_START, is_rotation};
 use magic_terminal::Theme;
 use magiclogger::{
     Config,
@@ -209,8 +209,8 @@ fn state_of(db: &str, table: Option<&str>) -> PathBuf {
 }
 
 fn is_sqlite(path: &Path) -> bool {
-    let mut start = [0; 16];
+    let mut start = [0; SQLITE_START.len()];
     path.is_file()
         && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == *b"SQLite format 3\0"
+        && start == SQLITE_START
 }

@@ -1,6 +1,6 @@
 //! Storing the records of one request, and keeping account of each.
 
-use std::{ops::Range, sync::atomic::Ordering};
+use std::{fmt, ops::Range, sync::atomic::Ordering};
 
 use axum::http::StatusCode;
 use magic_core::{Chunk, Outcome, Record, RecordMark};
@@ -27,6 +27,12 @@ pub(crate) struct Rejection {
     /// From 1. In a list it is the number of the item.
     pub(crate) line: u64,
     pub(crate) error: String,
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "record {}: {}", self.line, self.error)
+    }
 }
 
 pub(crate) struct Collector<'s> {

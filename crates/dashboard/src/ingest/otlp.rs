@@ -2,7 +2,7 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use magic_core::{Timestamp, protocol::hosted::fnv};
+use magic_core::protocol::hosted::fnv;
 use magic_transport_otlp::inverse;
 use opentelemetry_proto::tonic::collector::logs::v1::{
     ExportLogsPartialSuccess, ExportLogsServiceRequest, ExportLogsServiceResponse,
@@ -12,9 +12,6 @@ use serde_json::json;
 
 use super::{Collector, Receipt};
 use crate::{now, routes::Problem};
-
-/// Stands in for a missing time. OTLP has none before 1970.
-const UNKNOWN: Timestamp = Timestamp::from_millis(-62_160_000_000_123);
 
 #[derive(Clone, Copy)]
 pub(crate) enum Encoding {
@@ -40,7 +37,7 @@ impl Encoding {
     pub(crate) fn success(self, receipt: &Receipt) -> Vec<u8> {
         let partial_success = receipt.errors.first().map(|first| ExportLogsPartialSuccess {
             rejected_log_records: receipt.rejected as i64,
-            error_message: format!("record {}: {}", first.line, first.error),
+            error_message: first.to_string(),
         });
         match (self, partial_success) {
             (Self::Protobuf, partial_success) => {
@@ -78,12 +75,8 @@ pub(crate) fn collect_otlp(
     let request = request.map_err(|error| {
         Problem::bad_request(format!("the body is no OTLP export of logs: {error}"))
     })?;
-    let (arrival, mut hash) = (now(), None);
-    for (number, mut record) in (1u64..).zip(inverse::records(request, UNKNOWN)) {
-        let has_time = record.timestamp() != UNKNOWN;
-        if !has_time {
-            record.set_timestamp(arrival);
-        }
+    let mut hash = None;
+    for (number, (mut record, has_time)) in (1u64..).zip(inverse::records(request, now())) {
         if record.id().is_empty() {
             // An export that is sent again gives the same ids. Without times, it may as well be a new one.
             let seed = match has_time {

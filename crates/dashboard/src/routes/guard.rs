@@ -47,7 +47,7 @@ impl Guard {
             ));
         }
         let own = [gethostname::gethostname().to_string_lossy().into_owned(), "localhost".into()];
-        let listened = authority(&options.listen).map(|(name, _)| name.to_owned());
+        let listened = host_name(&options.listen).map(str::to_owned);
         let hosts = options.hosts.iter().cloned().chain(own).chain(listened).collect();
         let origins = options.origins.iter().map(|origin| as_browsers_write(origin)).collect();
         Ok(Self { is_loopback, tokens, hosts, origins })
@@ -58,7 +58,7 @@ impl Guard {
     }
 
     pub(super) fn check_host(&self, headers: &HeaderMap) -> Result<(), Problem> {
-        let Some((name, _)) = text(headers, header::HOST).and_then(authority) else {
+        let Some(name) = text(headers, header::HOST).and_then(host_name) else {
             return Err(Problem::bad_request("the request has no `Host` that can be read"));
         };
         // Nobody else's page can be at an address, or under `localhost`.
@@ -159,11 +159,11 @@ pub(super) async fn only(
     response
 }
 
-/// The name and the port in `name`, `name:port` or `[address]:port`.
-pub(crate) fn authority(text: &str) -> Option<(&str, Option<u16>)> {
-    let (name, port) = match text.rsplit_once(':').filter(|_| !text.ends_with(']')) {
-        Some((name, port)) => (name, Some(port.parse().ok()?)),
-        None => (text, None),
+/// The name in `name`, `name:port` or `[address]:port`.
+pub(crate) fn host_name(text: &str) -> Option<&str> {
+    let name = match text.rsplit_once(':').filter(|_| !text.ends_with(']')) {
+        Some((name, port)) => port.parse::<u16>().is_ok().then_some(name)?,
+        None => text,
     };
     let is_name = match name.strip_prefix('[').and_then(|name| name.strip_suffix(']')) {
         Some(address) => address.parse::<IpAddr>().is_ok(),
@@ -172,7 +172,7 @@ pub(crate) fn authority(text: &str) -> Option<(&str, Option<u16>)> {
                 && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._".contains(&byte))
         }
     };
-    is_name.then_some((name, port))
+    is_name.then_some(name)
 }
 
 /// In lower case, and without the scheme's usual port.

@@ -23,7 +23,7 @@ use axum::{
 
 use self::guard::Role;
 pub(crate) use self::{
-    guard::{Guard, authority},
+    guard::{Guard, host_name},
     problem::Problem,
 };
 use crate::server::State;

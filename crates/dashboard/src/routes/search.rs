@@ -73,7 +73,7 @@ impl Asked {
         let bad =
             |name: &str, why: &str| Problem::bad_request(format!("bad parameter {name}: {why}"));
         let given = |text: Option<String>| text.filter(|text| !text.is_empty());
-        let zone = given(self.tz).map_or(Ok(Zone::local()), |name| name.parse());
+        let zone = given(self.tz).map_or_else(|| Ok(Zone::local()), |name| name.parse());
         let (zone, now) = (zone.map_err(|error: QueryError| bad("tz", error.message()))?, now());
         let mut query = Query::parse_at(&self.q, now, &zone).map_err(|error| {
             let units = |end: usize| self.q[..end].encode_utf16().count();

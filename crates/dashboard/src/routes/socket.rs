@@ -69,7 +69,7 @@ async fn serve(state: &Arc<State>, socket: &mut WebSocket) -> Result<(), Problem
         })
         .await?;
         if let Some(first) = receipt.errors.first() {
-            return Err(Problem::bad_request(format!("record {}: {}", first.line, first.error)));
+            return Err(Problem::bad_request(first.to_string()));
         }
     }
 }

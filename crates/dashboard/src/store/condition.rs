@@ -99,7 +99,7 @@ impl Writer<'_> {
                 format!("{column} {} {}", comparison.as_str(), self.sql.time(time.as_millis()))
             }
             Node::Search(pattern) if self.sql.dialect == Dialect::Sqlite => {
-                self.finds(pattern, "message")
+                self.finds_in_message(pattern)
             }
             Node::Search(pattern) => {
                 let text = pattern.as_str();
@@ -109,7 +109,7 @@ impl Writer<'_> {
             Node::Matches(path, pattern)
                 if self.sql.dialect == Dialect::Sqlite && path.root() == Root::Message =>
             {
-                self.finds(pattern, "message")
+                self.finds_in_message(pattern)
             }
             Node::Exists(path) => format!("{} IS NOT NULL", self.unindexed(text_column(path)?)),
             Node::Equals(path, constants) => {
@@ -206,9 +206,9 @@ impl Writer<'_> {
         format!("({})", each.join(" OR "))
     }
 
-    fn finds(&mut self, pattern: &Pattern, column: &str) -> String {
+    fn finds_in_message(&mut self, pattern: &Pattern) -> String {
         self.sql.patterns.push(pattern.clone());
-        format!("finds({}, {column})", self.sql.patterns.len() - 1)
+        format!("finds({}, message)", self.sql.patterns.len() - 1)
     }
 
     fn unindexed(&self, column: &str) -> String {

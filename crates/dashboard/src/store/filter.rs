@@ -35,7 +35,6 @@ pub(crate) struct Filter {
     pub(super) range: Range<i64>,
     /// A record made of these alone matches if the whole one does.
     pub(super) columns: Columns,
-    reads_time: bool,
 }
 
 impl Filter {
@@ -54,9 +53,7 @@ impl Filter {
             range = range.start.max(start)..range.end.min(end);
         }
         let mut columns = Columns::NONE.and(&["id", "level", "message", "service", "extra"]);
-        let mut reads_time = false;
-        each_root(query.syntax(), &mut |root| {
-            reads_time |= root == Root::Time;
+        query.syntax().each_root(&mut |root| {
             columns = columns.and(match root {
                 Root::Id | Root::Time | Root::Level | Root::Message | Root::Service => &[],
                 Root::Style => &["styles"],
@@ -70,15 +67,11 @@ impl Filter {
                 Root::Bare => &["context", "metadata"],
             });
         });
-        Self { query, range, columns, reads_time }
+        Self { query, range, columns }
     }
 
     pub(crate) fn matches(&self, record: &Record<'_>) -> bool {
         self.query.matches(record)
-    }
-
-    pub(crate) fn reads_time(&self) -> bool {
-        self.reads_time
     }
 
     /// What has to hold beside [`Filter::range`].
@@ -91,23 +84,5 @@ fn conjuncts(query: &Query) -> &[Node] {
     match query.syntax() {
         Node::And(parts) => parts,
         node => slice::from_ref(node),
-    }
-}
-
-fn each_root(node: &Node, visit: &mut impl FnMut(Root)) {
-    match node {
-        Node::And(parts) | Node::Or(parts) => parts.iter().for_each(|part| each_root(part, visit)),
-        Node::Not(inner) => each_root(inner, visit),
-        Node::Level(..) => visit(Root::Level),
-        Node::Time(..) => visit(Root::Time),
-        Node::Tag(_) => visit(Root::Tag),
-        Node::Style(_) => visit(Root::Style),
-        Node::Search(_) => visit(Root::Message),
-        Node::Exists(path)
-        | Node::Equals(path, _)
-        | Node::Compare(path, ..)
-        | Node::Matches(path, _) => {
-            visit(path.root());
-        }
     }
 }

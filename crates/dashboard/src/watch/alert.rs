@@ -6,7 +6,7 @@ use magic_core::{Level, OptionError, Record, Style, StyledText, Timestamp};
 use magic_pipeline::Logger;
 use magic_query::Query;
 
-use super::{check_window, lasting};
+use super::{check_lasting, check_window};
 use crate::store::{Filter, Flow, Order, Reader, Result, Tail};
 
 const MAX_COUNT: usize = 1_000_000;
@@ -16,7 +16,6 @@ const MAX_SAMPLE_BYTES: usize = 300;
 pub struct Alert {
     name: String,
     query: Query,
-    filter: Filter,
     count: usize,
     window_millis: i64,
     level: Level,
@@ -43,9 +42,9 @@ impl Alert {
     ) -> std::result::Result<Self, OptionError> {
         let problem = format_args!("it is out of range; give 1 to {MAX_COUNT}");
         OptionError::unless((1..=MAX_COUNT).contains(&count), "count", problem)?;
+        check_lasting(&query)?;
         Ok(Self {
             name: name.into(),
-            filter: lasting(&query)?,
             query,
             count,
             window_millis: check_window(window)?,
@@ -96,7 +95,7 @@ impl Alert {
     /// A record counts by its own time, so an old file that is read sets nothing off.
     pub(super) fn observe(&mut self, record: &Record<'_>, now: Timestamp) {
         let time = record.timestamp().min(now).as_millis();
-        if time <= now.as_millis() - self.window_millis || !self.filter.matches(record) {
+        if time <= now.as_millis() - self.window_millis || !self.query.matches(record) {
             return;
         }
         for _ in 0..self.count.min(record.weight().round() as usize) {

@@ -10,8 +10,7 @@ use magic_core::{OptionError, Record, Timestamp};
 use magic_query::{Path, Query};
 use sketches_ddsketch::{Config, DDSketch};
 
-use super::{Exposition, check_window, lasting};
-use crate::store::Filter;
+use super::{Exposition, check_lasting, check_window};
 
 /// Records with further values of the labels share one series.
 const MAX_SERIES: usize = 1000;
@@ -24,7 +23,7 @@ const SLICES: i64 = 5;
 pub struct Metric {
     name: String,
     help: String,
-    filter: Filter,
+    query: Query,
     labels: Vec<(String, Path)>,
     spread: Option<Spread>,
     series: BTreeMap<Vec<String>, Series>,
@@ -66,6 +65,7 @@ impl Metric {
                 format_args!("the label `{label}` is taken; leave one field out"),
             )?;
         }
+        check_lasting(query)?;
         let help = if query.is_empty() {
             "all records".into()
         } else {
@@ -74,7 +74,7 @@ impl Metric {
         Ok(Self {
             name: name.into(),
             help,
-            filter: lasting(query)?,
+            query: query.clone(),
             labels,
             spread: None,
             series: BTreeMap::new(),
@@ -121,7 +121,7 @@ impl Metric {
     }
 
     pub(super) fn observe(&mut self, record: &Record<'_>, now: Timestamp) {
-        if !self.filter.matches(record) {
+        if !self.query.matches(record) {
             return;
         }
         let number = |spread: &Spread| {

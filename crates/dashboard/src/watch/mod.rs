@@ -7,7 +7,7 @@ mod prometheus;
 use std::{sync::atomic::Ordering, time::Duration};
 
 use magic_core::OptionError;
-use magic_query::Query;
+use magic_query::{Query, syntax::Root};
 
 use self::prometheus::Exposition;
 pub use self::{alert::Alert, metric::Metric};
@@ -121,11 +121,10 @@ impl Watch {
 }
 
 /// A query that stays the same for as long as the server runs cannot speak of the time.
-fn lasting(query: &Query) -> std::result::Result<Filter, OptionError> {
-    let filter = Filter::new(query.clone());
+fn check_lasting(query: &Query) -> std::result::Result<(), OptionError> {
     let problem =
         "a time in it would stay as it was at the start; leave that out, and use `window`";
-    OptionError::unless(!filter.reads_time(), "query", problem).map(|()| filter)
+    OptionError::unless(!query.syntax().reads(Root::Time), "query", problem)
 }
 
 fn check_window(window: Duration) -> std::result::Result<i64, OptionError> {

@@ -22,7 +22,8 @@ use crate::{Line, ReadError, notes::Notes};
 /// How many lines of a title or a banner may stand above a table.
 const MAX_TITLE_LINES: usize = 10;
 
-const SQLITE_START: &[u8] = b"SQLite format 3\0";
+/// What every SQLite database starts with.
+pub const SQLITE_START: &[u8] = b"SQLite format 3\0";
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {

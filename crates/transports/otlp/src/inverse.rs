@@ -14,11 +14,12 @@ use opentelemetry_proto::tonic::{
 
 use crate::mapping::{EXCEPTION, UID};
 
-/// The records, in order. One without an id has an empty one, and one without a time has `arrival`.
+/// The records in order, each with whether it came with a time. One without has `arrival`, and one without
+/// an id has an empty one.
 pub fn records(
     request: ExportLogsServiceRequest,
     arrival: Timestamp,
-) -> impl Iterator<Item = OwnedRecord> {
+) -> impl Iterator<Item = (OwnedRecord, bool)> {
     request.resource_logs.into_iter().flat_map(move |logs| {
         let resource = object(logs.resource.unwrap_or_default().attributes);
         let scopes = logs.scope_logs.into_iter().flat_map(|logs| {
@@ -39,7 +40,7 @@ fn record(
     scope: String,
     log: LogRecord,
     arrival: Timestamp,
-) -> OwnedRecord {
+) -> (OwnedRecord, bool) {
     let mut attributes = Attributes(object(log.attributes));
     for (key, json) in attributes.object("magic.exact").into_iter().flatten().map(Field::into_parts)
     {
@@ -82,7 +83,7 @@ fn record(
     }
     let clashing = attributes.object("magic.context").into_iter().flatten();
     *record.context_mut() = attributes.0.into_iter().chain(clashing).collect();
-    record
+    (record, millis.is_some())
 }
 
 fn add_resource(record: &mut OwnedRecord, resource: &Object<'static>) {

@@ -9,7 +9,7 @@ use opentelemetry_proto::tonic::{
 pub(crate) fn records(request: ExportLogsServiceRequest) -> Vec<OwnedRecord> {
     let scopes = request.resource_logs.iter().flat_map(|logs| &logs.scope_logs);
     scopes.flat_map(|scope| &scope.log_records).for_each(|log| _ = object(log.attributes.clone()));
-    inverse::records(request, Timestamp::default()).collect()
+    inverse::records(request, Timestamp::default()).map(|(record, _)| record).collect()
 }
 
 /// # Panics
