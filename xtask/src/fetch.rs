@@ -73,11 +73,12 @@ fn provide(program: &Program) -> Result<()> {
     Ok(fs::write(receipt, text)?)
 }
 
-fn conda(package: &str, folder: &Path) -> Result<()> {
+fn conda(packages: &str, folder: &Path) -> Result<()> {
     run(tool(&["micromamba", "mamba", "conda"])?
         .args(["create", "--yes", "--quiet", "--override-channels", "--channel", "conda-forge"])
         .arg("--prefix")
-        .args([folder.as_os_str(), package.as_ref()]))
+        .arg(folder)
+        .args(packages.split(' ')))
 }
 
 /// Unpacks packages without installing them, with package lists of its own: it needs no root.

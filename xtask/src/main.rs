@@ -13,6 +13,7 @@ mod programs;
 mod reading;
 mod records;
 mod svg;
+mod web;
 
 use std::{
     env,
@@ -25,6 +26,9 @@ use anyhow::{Context, Result, ensure};
 const USAGE: &str = "\
 usage: cargo xtask test                   every test, doc examples included; fetches the servers first
        cargo xtask test unit              the tests that need no server
+       cargo xtask test browser           the tests in Chromium
+       cargo xtask web                    builds the example for the browser, into target/web
+       cargo xtask web check              clippy, on what is built for the browser
        cargo xtask servers                only fetches the servers, into target/servers
        cargo xtask bench                  MagicLogger beside other loggers; fails if a target is missed
        cargo xtask bench parts            the criterion benchmarks of the parts
@@ -42,7 +46,13 @@ fn main() -> ExitCode {
     let arguments = Vec::from_iter(env::args().skip(1));
     let done = match Vec::from_iter(arguments.iter().map(String::as_str))[..] {
         ["test"] => fetch::servers(&programs::ALL)
-            .and_then(|()| cargo(&format!("{TEST} -- --include-ignored"))),
+            .and_then(|()| web::build())
+            .and_then(|_| cargo(&format!("{TEST} -- --include-ignored"))),
+        ["test", "browser"] => fetch::servers(&[&programs::CHROMIUM])
+            .and_then(|()| web::build())
+            .and_then(|_| cargo(&format!("{TEST} --tests -- --include-ignored browser::"))),
+        ["web"] => web::build().map(|site| println!("The example is in {}", site.display())),
+        ["web", "check"] => web::check(),
         ["test", "unit"] => cargo(TEST),
         ["servers"] => fetch::servers(&programs::ALL),
         ["bench"] => cargo("run --release --locked --package magic-benches"),
@@ -73,10 +83,14 @@ fn main() -> ExitCode {
         .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
 
-fn cargo(arguments: &str) -> Result<()> {
+fn cargo_program() -> Command {
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    let status =
-        cargo.args(arguments.split(' ')).current_dir(ROOT).status().context("cannot run cargo")?;
+    cargo.current_dir(ROOT);
+    cargo
+}
+
+fn cargo(arguments: &str) -> Result<()> {
+    let status = cargo_program().args(arguments.split(' ')).status().context("cannot run cargo")?;
     ensure!(status.success(), "`cargo {arguments}` failed");
     Ok(())
 }

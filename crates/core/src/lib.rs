@@ -39,6 +39,8 @@ mod part;
 mod plugin;
 mod record;
 mod selection;
+#[doc(hidden)]
+pub mod sorting;
 #[cfg(feature = "sql")]
 pub mod sql;
 mod style;
@@ -63,6 +65,8 @@ pub use record::{
     CallSite, Constants, ErrorInfo, HeldRecord, Hint, Hole, OwnedRecord, Record, RecordId, Trace,
 };
 pub use selection::Selection;
+#[doc(hidden)]
+pub use style::css;
 pub use style::{
     Appearance, Color, ColorDepth, DefaultTheme, Effect, MarkupError, ParseStyleError, Segment,
     Style, StyleRange, Styled, StyledText, Theme,

@@ -3,13 +3,18 @@
 use std::{
     fmt,
     sync::{Arc, OnceLock},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use magic_core::{Clock, Constants, Level, OwnedRecord, Record, Timestamp};
 
 use crate::{
-    Diagnostics, fork::PerProcess, process::system_time, reentry::Gate, stamp, sync::contain,
+    Diagnostics,
+    fork::PerProcess,
+    process::system_time,
+    reentry::Gate,
+    stamp,
+    sync::{Instant, contain},
 };
 
 pub(crate) struct Host {
@@ -56,7 +61,7 @@ impl Host {
     pub(crate) fn constants(&self) -> &Constants {
         self.constants.get(|parent_s| {
             parent_s.changed(|model| {
-                if model.metadata().get("pid").is_some() {
+                if cfg!(unix) && model.metadata().get("pid").is_some() {
                     model.metadata_mut().insert("pid", std::process::id());
                 }
             })

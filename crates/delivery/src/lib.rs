@@ -28,6 +28,8 @@
 //!
 //! The feature `tokio` gives each batch transport that needs it a runtime of its own.
 //!
+//! On `wasm32-unknown-unknown` there is no thread. Batches are sent by a task of the event loop, and no call waits.
+//!
 //! # Guarantees
 //!
 //! - For each transport, accepted = delivered + dropped + pending, at every moment.
@@ -59,7 +61,10 @@ mod spool;
 mod stamp;
 mod stats;
 mod sync;
+#[cfg(not(target_os = "unknown"))]
 mod threads;
+#[cfg(target_os = "unknown")]
+mod web;
 
 pub use backlog::Overflow;
 pub use delivery::{Delivery, Submission};
@@ -77,13 +82,16 @@ pub use stats::{Health, Stats};
 /// an application.
 #[doc(hidden)]
 pub mod support {
+    #[cfg(not(target_os = "unknown"))]
+    pub use crate::threads::{Ticker, run_apart, unblock};
+    #[cfg(target_os = "unknown")]
+    pub use crate::web::{Ticker, after_flush, call_stack, run_apart, user_agent, warn};
     pub use crate::{
         fork::PerProcess,
         process::{ExitHook, at_exit, exclusive, generation},
         reentry::Entered,
         signals::watch_signals,
         stamp::{next_id, random},
-        sync::{contain, is_contained, lock},
-        threads::{Ticker, run_apart, unblock},
+        sync::{Instant, contain, is_contained, lock, wait_while},
     };
 }

@@ -35,7 +35,9 @@ impl Outlet {
         mut destination: Destination,
         host: &Arc<Host>,
     ) -> Result<Self, OpenError> {
-        destination.check()?;
+        if !destination.sends_batches() {
+            destination.check_has_no_batch_setting()?;
+        }
         let driver_modules = std::mem::take(&mut destination.driver_modules);
         let is_direct = matches!(destination.shape, Shape::Direct(_));
         let reshape = destination.reshape.take();

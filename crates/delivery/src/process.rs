@@ -15,7 +15,7 @@ use std::{
 
 use magic_core::Timestamp;
 
-use crate::sync::{contain, lock};
+use crate::sync::lock;
 
 static FORKS: AtomicU32 = AtomicU32::new(0);
 static EXCLUSIVE: Mutex<()> = Mutex::new(());
@@ -90,7 +90,10 @@ pub(crate) fn system_time() -> Timestamp {
             );
         }
     }
-    std::time::SystemTime::now().into()
+    cfg_select! {
+        target_os = "unknown" => Timestamp::from_millis(js_sys::Date::now() as i64),
+        _ => std::time::SystemTime::now().into(),
+    }
 }
 
 pub(crate) fn watch() {
@@ -123,7 +126,7 @@ pub(crate) extern "C" fn run_exit_hooks() {
     };
     // Newest first, since a logger can only forward to an older one.
     for hook in hooks.into_iter().rev() {
-        _ = contain(|| hook.upgrade().map(|hook| hook.on_exit()));
+        _ = crate::sync::contain(|| hook.upgrade().map(|hook| hook.on_exit()));
     }
 }
 

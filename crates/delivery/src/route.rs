@@ -20,7 +20,7 @@ use magic_core::{Level, Record, TagFilter};
 #[doc(alias = "routed_transport")]
 pub struct Route {
     level: Option<Level>,
-    tags: Option<Arc<TagFilter>>,
+    tags: Option<Arc<Predicate>>,
     predicates: Vec<Arc<Predicate>>,
 }
 
@@ -40,7 +40,7 @@ impl Route {
 
     /// Takes only records whose tags pass `filter`.
     pub fn tags(self, filter: TagFilter) -> Self {
-        Self { tags: Some(Arc::new(filter)), ..self }
+        Self { tags: Some(Arc::new(move |record| filter.matches(record.tags()))), ..self }
     }
 
     /// Takes only records for which `predicate` holds, and any given before. It sees them after the
@@ -61,7 +61,7 @@ impl Route {
     #[doc(hidden)]
     pub fn takes_outline(&self, record: &Record<'_>) -> bool {
         self.level.is_none_or(|level| level <= record.level())
-            && self.tags.as_ref().is_none_or(|filter| filter.matches(record.tags()))
+            && self.tags.as_ref().is_none_or(|passes| passes(record))
     }
 
     /// Whether the predicates hold.
@@ -75,7 +75,7 @@ impl fmt::Debug for Route {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Route")
             .field("level", &self.level)
-            .field("tags", &self.tags)
+            .field("has_tags", &self.tags.is_some())
             .field("predicates", &self.predicates.len())
             .finish()
     }

@@ -1,10 +1,6 @@
 //! The id of a new record, and random numbers.
 
-use std::{
-    cell::{Cell, RefCell},
-    hash::{BuildHasher, RandomState},
-    time::SystemTime,
-};
+use std::cell::{Cell, RefCell};
 
 use magic_core::{RecordId, Timestamp};
 
@@ -55,6 +51,16 @@ pub fn random() -> u64 {
 #[cold]
 fn seed() -> u64 {
     process::watch();
-    // A forked child has its parent's hash keys, so the process and the time go in too.
-    RandomState::new().hash_one((std::process::id(), SystemTime::now()))
+    cfg_select! {
+        // There the hash keys are the same in every page.
+        target_os = "unknown" => {
+            let half = || (js_sys::Math::random() * f64::from(u32::MAX)) as u64;
+            half() << 32 | half()
+        }
+        _ => {
+            use std::hash::{BuildHasher, RandomState};
+            // A forked child has its parent's hash keys, so the process and the time go in too.
+            RandomState::new().hash_one((std::process::id(), std::time::SystemTime::now()))
+        }
+    }
 }

@@ -1,13 +1,19 @@
 //! Locks, deadlines and calls that cannot panic.
 
+#[cfg(not(target_os = "unknown"))]
+pub use std::time::Instant;
 use std::{
     cell::Cell,
+    future, mem,
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Condvar, Mutex, MutexGuard, PoisonError},
-    time::{Duration, Instant},
+    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
+    task::{Poll, Waker},
+    time::Duration,
 };
 
 use magic_core::BoxError;
+#[cfg(target_os = "unknown")]
+pub use web_time::Instant;
 
 thread_local! {
     static IS_CONTAINED: Cell<bool> = const { Cell::new(false) };
@@ -56,9 +62,42 @@ impl Deadline {
         guard: MutexGuard<'a, T>,
         mut done: impl FnMut(&T) -> bool,
     ) -> MutexGuard<'a, T> {
-        let waited = signal.wait_timeout_while(guard, self.remaining(), |state| !done(state));
-        waited.unwrap_or_else(PoisonError::into_inner).0
+        wait_while(signal, guard, self.remaining(), |state| !done(state))
     }
+}
+
+/// Whether a thread can wait for another. A browser has no other, and stops the page for one that waits.
+pub(crate) const CAN_WAIT: bool = !cfg!(target_os = "unknown");
+
+/// Waits while `goes_on` holds, up to `timeout`. In a browser it returns at once.
+pub fn wait_while<'a, T>(
+    signal: &Condvar,
+    guard: MutexGuard<'a, T>,
+    timeout: Duration,
+    mut goes_on: impl FnMut(&T) -> bool,
+) -> MutexGuard<'a, T> {
+    if !CAN_WAIT {
+        return guard;
+    }
+    let waited = signal.wait_timeout_while(guard, timeout, |state| goes_on(state));
+    waited.unwrap_or_else(PoisonError::into_inner).0
+}
+
+/// A function, and a future of what that is given.
+pub(crate) fn promise<T: Send + 'static>()
+-> (impl Fn(T) + Send + Sync, impl Future<Output = T> + Send) {
+    let shared = Arc::new(Mutex::new((None, None::<Waker>)));
+    let given = Arc::clone(&shared);
+    let give = move |value| {
+        let (_, waker) = mem::replace(&mut *lock(&given), (Some(value), None));
+        waker.into_iter().for_each(Waker::wake);
+    };
+    let future = future::poll_fn(move |context| {
+        let mut state = lock(&shared);
+        state.1 = Some(context.waker().clone());
+        state.0.take().map_or(Poll::Pending, Poll::Ready)
+    });
+    (give, future)
 }
 
 /// Runs code that is not ours, and turns its panic into an error.

@@ -1,17 +1,16 @@
 //! Threads for the pipeline's own work.
 
 use std::{
-    future, io,
+    io,
     sync::{
-        Arc, Mutex,
+        Arc,
         mpsc::{self, RecvTimeoutError, SyncSender},
     },
-    task::{Poll, Waker},
     thread,
     time::Duration,
 };
 
-use crate::sync::lock;
+use crate::sync::promise;
 
 /// Calls a function at an interval, until it is dropped.
 #[derive(Debug)]
@@ -52,24 +51,11 @@ pub fn run_apart(timeout: Duration, work: impl FnOnce() + Send + 'static) {
 pub fn unblock<T: Send + 'static>(
     work: impl Fn() -> T + Send + Sync + 'static,
 ) -> impl Future<Output = T> + Send + 'static {
-    let shared = Arc::new(Mutex::new((None, None::<Waker>)));
-    let finished = Arc::clone(&shared);
-    let run = Arc::new(move || {
-        let result = work();
-        let waker = {
-            let mut state = lock(&finished);
-            state.0 = Some(result);
-            state.1.take()
-        };
-        waker.into_iter().for_each(Waker::wake);
-    });
+    let (give, result) = promise();
+    let run = Arc::new(move || give(work()));
     let on_thread = Arc::clone(&run);
     if thread::Builder::new().name("magic-flush".into()).spawn(move || on_thread()).is_err() {
         run();
     }
-    future::poll_fn(move |context| {
-        let mut state = lock(&shared);
-        state.1 = Some(context.waker().clone());
-        state.0.take().map_or(Poll::Pending, Poll::Ready)
-    })
+    result
 }

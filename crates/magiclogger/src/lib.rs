@@ -50,7 +50,7 @@
 //! | Feature | Default | Gives |
 //! |---|---|---|
 //! | `macros` | yes | [`info!`] and its kin, and [`styled!`] |
-//! | `console` | yes | [`ConsoleTransport`], [`init`], and a console for a logger given no transport |
+//! | `console` | yes | [`ConsoleTransport`], [`init`], and a console for a logger given no transport; in a browser, `BrowserConsoleTransport` |
 //! | `file` | yes | [`FileTransport`] |
 //! | `log` | yes | the `log` crate's records, once a logger is installed |
 //! | `config` | no | `Config`: a logger from a TOML file, with levels that can be reloaded |
@@ -63,6 +63,7 @@
 //! | `sqlite`, `postgres`, `mongodb`, `s3` | no | `SqliteTransport`, `PostgresTransport`, `MongoDbTransport`, `S3Transport` |
 //! | `axiom`, `azure-monitor`, `betterstack`, `datadog`, `dynatrace`, `elasticsearch`, `gcp`, `logflare`, `loki`, `newrelic`, `sentry`, `slack`, `splunk`, `sumologic`, `victorialogs` | no | `Axiom`, `AzureMonitor` and so on, to give to `HttpTransport::new`; and `GcpFormat` |
 //! | `cloudwatch`, `lambda` | no | `CloudWatchTransport`; `LambdaFormat` alone, without the AWS SDK |
+//! | `fetch`, `browser-storage` | no | in a browser, `FetchTransport` and `BrowserStorageTransport` |
 //! | `tokio` | no | a runtime for each batch transport that needs one, and `Tls`; the features above switch it on |
 //! | `gzip`, `zstd` | no | compression of rotated files and of HTTP bodies |
 //! | `stream`, `null` | no | `StreamTransport`, `NullTransport` |
@@ -148,6 +149,10 @@ pub use magic_transport_axiom::Axiom;
 pub use magic_transport_azure_monitor::AzureMonitor;
 #[cfg(feature = "betterstack")]
 pub use magic_transport_betterstack::BetterStack;
+#[cfg(all(feature = "console", target_os = "unknown"))]
+pub use magic_transport_browser_console::BrowserConsoleTransport;
+#[cfg(all(feature = "browser-storage", target_os = "unknown"))]
+pub use magic_transport_browser_storage::{BrowserStorageTransport, StorageError};
 #[cfg(feature = "closure")]
 pub use magic_transport_closure::{BatchClosureTransport, ClosureTransport};
 #[cfg(feature = "cloudwatch")]
@@ -162,6 +167,8 @@ pub use magic_transport_datadog::Datadog;
 pub use magic_transport_dynatrace::Dynatrace;
 #[cfg(feature = "elasticsearch")]
 pub use magic_transport_elasticsearch::Elasticsearch;
+#[cfg(all(feature = "fetch", target_os = "unknown"))]
+pub use magic_transport_fetch::{FetchBuilder, FetchTransport};
 #[cfg(feature = "file")]
 pub use magic_transport_file::{Compression, Durability, FileTransport, Period};
 #[cfg(feature = "gcp")]
@@ -407,5 +414,6 @@ pub mod integrations {
 #[cfg_attr(feature = "audit", doc = include_str!("../../../docs/audit.md"))]
 #[cfg_attr(feature = "query", doc = include_str!("../../../docs/queries.md"))]
 #[cfg_attr(feature = "config", doc = include_str!("../../../docs/configuration.md"))]
+#[doc = include_str!("../../../docs/browser.md")]
 #[doc = include_str!("../../../docs/extending.md")]
 struct Manual;

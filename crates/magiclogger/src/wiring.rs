@@ -8,7 +8,12 @@
 ))]
 use magic_pipeline::__private::{Wiring, inventory};
 
-#[cfg(feature = "console")]
+#[cfg(all(feature = "console", target_os = "unknown"))]
+inventory::submit!(Wiring::Console(|| crate::Destination::new(
+    crate::BrowserConsoleTransport::new()
+)));
+
+#[cfg(all(feature = "console", not(target_os = "unknown")))]
 inventory::submit!(Wiring::Console(|| crate::Destination::new(crate::ConsoleTransport::stderr())));
 
 #[cfg(feature = "log")]

@@ -3,7 +3,6 @@
 use std::{error::Error, fmt, sync::Arc, time::Duration};
 
 use magic_core::{CallSite, Level};
-use magic_delivery::support::unblock;
 
 use crate::{
     Logger, TraceContext,
@@ -44,7 +43,7 @@ pub fn wants(logger: &Logger, target: &str, level: Level) -> bool {
 
 /// Logs an event. The module of `site` is its target.
 pub fn submit_event(logger: &Logger, site: &CallSite<'_>, level: Level, event: &dyn Event) {
-    let options = event.span().map(|span| Options { span: Some(span), ..Options::default() });
+    let options = event.span().map(|span| Options { span: Some(span), ..Options::NONE });
     submit(
         logger,
         &Call {
@@ -85,5 +84,5 @@ pub fn settle(logger: &Logger) {
 
 /// The same, for an async caller.
 pub fn settle_async(logger: Logger) -> impl Future<Output = ()> + Send + 'static {
-    unblock(move || logger.settle())
+    logger.without_blocking(logger.family().settings.flush_timeout, |logger, _| logger.settle())
 }

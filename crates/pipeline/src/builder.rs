@@ -12,13 +12,11 @@ use crate::{
     ErrorRef, Group, Logger, SetupError, TraceContext,
     capture::capture_apart,
     child::add_once,
-    context::Edit,
     env,
     family::Family,
     levels::{Filter, Levels},
-    logger::Identity,
     settings::Settings,
-    wiring,
+    used, wiring,
 };
 
 /// The record's id, time and level must fit, and a reader takes lines of up to 16 MiB.
@@ -61,9 +59,13 @@ pub struct Builder {
     reads_env: Option<bool>,
     context: Object<'static>,
     tags: Vec<Cow<'static, str>>,
+    /// Adds those two. It is set with them, so that a program without them lacks its code.
+    finish: Option<Finish>,
     clock: Option<Arc<dyn Clock>>,
     diagnostics: Diagnostics,
 }
+
+type Finish = fn(&Logger, Object<'static>, Vec<Cow<'static, str>>) -> Logger;
 
 impl Builder {
     pub(crate) fn new() -> Self {
@@ -74,7 +76,14 @@ impl Builder {
             metadata.insert("hostname", gethostname::gethostname().to_string_lossy().into_owned());
             metadata.insert("pid", std::process::id());
         }
-        metadata.insert("platform", std::env::consts::OS);
+        cfg_select! {
+            target_os = "unknown" => {
+                metadata.insert("platform", "browser");
+                let agent = magic_delivery::support::user_agent();
+                agent.into_iter().for_each(|agent| metadata.insert("userAgent", agent));
+            }
+            _ => metadata.insert("platform", std::env::consts::OS),
+        }
         Self {
             model,
             settings: Settings::default(),
@@ -87,6 +96,7 @@ impl Builder {
             reads_env: None,
             context: Object::new(),
             tags: Vec::new(),
+            finish: None,
             clock: None,
             diagnostics: Diagnostics::default(),
         }
@@ -113,13 +123,13 @@ impl Builder {
     /// Adds a field to the context of every record.
     pub fn context(mut self, key: impl Into<Cow<'static, str>>, value: impl Serialize) -> Self {
         self.context.insert(key, capture_apart(&value));
-        self
+        Self { finish: Some(Logger::starting_with), ..self }
     }
 
     /// Adds a tag to every record.
     pub fn tag(mut self, tag: impl Into<Cow<'static, str>>) -> Self {
         add_once(&mut self.tags, tag.into());
-        self
+        Self { finish: Some(Logger::starting_with), ..self }
     }
 
     /// The lowest level that is logged.
@@ -130,6 +140,7 @@ impl Builder {
     /// Levels by module, as [`Logger::set_filter`] takes them: `info,hyper=warn`. A lone level in it wins
     /// over [`Builder::level`].
     pub fn filter(self, filter: impl Into<String>) -> Self {
+        used::FILTERS.note();
         Self { filter: Some(filter.into()), ..self }
     }
 
@@ -160,6 +171,7 @@ impl Builder {
 
     /// Sets which records the transport of that name takes.
     pub fn route(mut self, transport: impl Into<String>, route: Route) -> Self {
+        used::ROUTES.note();
         self.routes.push((transport.into(), route));
         self
     }
@@ -178,6 +190,7 @@ impl Builder {
 
     /// Adds a plugin, after those added before, under a name by which it can be changed later.
     pub fn plugin(mut self, name: impl Into<String>, plugin: impl Plugin) -> Self {
+        used::PLUGINS.note();
         self.plugins.push((name.into(), Arc::new(plugin)));
         self
     }
@@ -186,6 +199,7 @@ impl Builder {
     /// Plugins and routes see a record before any nesting or flattening.
     #[doc(alias("context_field_name", "fields_key"))]
     pub fn nest_context(mut self, key: impl Into<String>) -> Self {
+        used::SHAPES.note();
         self.settings.shape.context_key = Some(key.into());
         self
     }
@@ -193,12 +207,14 @@ impl Builder {
     /// Stores each call's own fields as one object under `key` of the record's `context`.
     #[doc(alias = "metadata_field_name")]
     pub fn nest_fields(mut self, key: impl Into<String>) -> Self {
+        used::SHAPES.note();
         self.settings.shape.fields_key = Some(key.into());
         self
     }
 
     /// Whether the objects in a record's `context` are [flattened](Object::flatten) into dotted keys.
     pub fn flatten(mut self, flattens: bool) -> Self {
+        used::SHAPES.note();
         self.settings.shape.flattens = flattens;
         self
     }
@@ -206,6 +222,7 @@ impl Builder {
     /// Whether each record has the `file`, `line` and `module` of its call as `metadata.source`.
     #[doc(alias("source", "caller", "with_line_number"))]
     pub fn call_sites(mut self, stores_call_site: bool) -> Self {
+        used::SHAPES.note();
         self.settings.shape.stores_call_site = stores_call_site;
         self
     }
@@ -213,6 +230,7 @@ impl Builder {
     /// Whether an error has a `stack`: the one that `anyhow` captured, or else that of the logging call.
     /// Reading a stack takes milliseconds.
     pub fn backtraces(mut self, has_backtraces: bool) -> Self {
+        used::ERROR_OPTIONS.note();
         self.settings.errors.has_backtraces = has_backtraces;
         self
     }
@@ -237,6 +255,7 @@ impl Builder {
         + Sync
         + 'static,
     ) -> Self {
+        used::ERROR_OPTIONS.note();
         self.settings.errors.serializer = Some(Box::new(serializer));
         self
     }
@@ -315,31 +334,38 @@ impl Builder {
         }
 
         let logger = Self::first_logger(&self.model, self.settings, self.diagnostics, self.clock);
-        if self.reads_env.unwrap_or(self.level.is_none() && self.filter.is_none()) {
+        if env::IS_THERE && self.reads_env.unwrap_or(self.level.is_none() && self.filter.is_none())
+        {
             env::read_filter(&mut filter, &logger);
         }
         logger.apply_filter(filter);
         self.transports
             .into_iter()
             .try_for_each(|(name, transport)| logger.add_transport(&name, transport))?;
-        self.routes.into_iter().try_for_each(|(name, route)| logger.set_route(&name, route))?;
-        for (name, group) in self.groups {
-            match name {
-                Some(name) => logger.set_group(&name, group)?,
-                None => logger.set_ungrouped(group)?,
+        if used::ROUTES.is_used() {
+            self.routes.into_iter().try_for_each(|(name, route)| logger.set_route(&name, route))?;
+        }
+        if used::GROUPS.is_used() {
+            for (name, group) in self.groups {
+                match name {
+                    Some(name) => logger.set_group(&name, group)?,
+                    None => logger.set_ungrouped(group)?,
+                }
             }
         }
-        if self.reads_env != Some(false) {
+        if env::IS_THERE && self.reads_env != Some(false) {
             env::read_groups(&logger);
         }
-        self.plugins
-            .into_iter()
-            .try_for_each(|(name, plugin)| logger.add_shared_plugin(&name, plugin))?;
+        if used::PLUGINS.is_used() {
+            self.plugins
+                .into_iter()
+                .try_for_each(|(name, plugin)| logger.add_shared_plugin(&name, plugin))?;
+        }
 
-        // It has a child's context and tags, but no seat, which makes it the first logger.
-        let traits = logger.child_by(Edit::Add(self.context)).with_tags(self.tags).0.traits.clone();
-        Ok(Identity { seats: Vec::new(), traits, family: Arc::clone(logger.family()) }
-            .into_logger())
+        Ok(match self.finish {
+            Some(finish) => finish(&logger, self.context, self.tags),
+            None => logger,
+        })
     }
 
     fn checked_filter(&self) -> Result<Filter, SetupError> {
@@ -351,7 +377,10 @@ impl Builder {
                 return Err(SetupError::OutOfRange { option, value, allowed });
             }
         }
-        Filter::parse(self.filter.as_deref().unwrap_or_default())
+        self.filter
+            .as_deref()
+            .filter(|_| used::FILTERS.is_used())
+            .map_or(Ok(Filter::default()), Filter::parse)
     }
 
     pub(crate) fn without_transports(self) -> Logger {

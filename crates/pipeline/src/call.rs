@@ -16,6 +16,7 @@ use crate::{
     logger::Traits,
     raw, scope,
     surroundings::{Outline, Surroundings},
+    used,
 };
 
 /// All that a call was given, none of it formatted yet.
@@ -37,7 +38,7 @@ pub struct Call<'a> {
 }
 
 /// The rarer parts of a [`Call`].
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Options<'a> {
     /// The only transports that may get it.
     pub to: Option<&'a [Tags<'a>]>,
@@ -57,6 +58,28 @@ pub struct Options<'a> {
     pub ticket: Option<&'a Arc<()>>,
 }
 
+impl Options<'_> {
+    pub(crate) const NONE: Self = Self {
+        to: None,
+        groups: &[],
+        hidden: &[],
+        trace: None,
+        span: None,
+        drawer: None,
+        raw: None,
+        ticket: None,
+    };
+}
+
+/// Any option but a span starts from this.
+impl Default for Options<'_> {
+    #[inline(always)]
+    fn default() -> Self {
+        used::OPTIONS.note();
+        Self::NONE
+    }
+}
+
 /// Where the result of a critical record goes.
 type Receipt = Cell<Option<Result<(), CriticalError>>>;
 
@@ -73,6 +96,7 @@ pub fn submit(logger: &Logger, call: &Call<'_>) -> Submission {
 ///
 /// Fails unless every transport that it is routed to, and one at least, has it.
 pub fn submit_critical(logger: Option<&Logger>, call: &Call<'_>) -> Result<(), CriticalError> {
+    used::CRITICAL.note();
     let (logger, receipt) = (logger.ok_or(CriticalError::Withheld)?, Receipt::default());
     logger.family().write_out_within(logger.family().settings.flush_timeout);
     call.submit_without_exit(logger, Some(&receipt));
@@ -99,7 +123,9 @@ impl Call<'_> {
             let config = branch.config();
             let (dispatch, traits) =
                 (Dispatch { family, config: &config, branch: Some(branch) }, &logger.0.traits);
-            let is_bare = traits.is_bare
+            // One copy of the code is enough for a page.
+            let is_bare = !cfg!(target_os = "unknown")
+                && traits.is_bare
                 && self.tags.is_empty()
                 && self.options.is_none()
                 && scope.is_none()
@@ -173,6 +199,10 @@ impl Call<'_> {
         receipt: Option<&Receipt>,
     ) -> Submission {
         let Dispatch { family, config, .. } = dispatch;
+        let (receipt, scope) = (
+            receipt.filter(|_| used::CRITICAL.is_used()),
+            scope.filter(|_| used::SCOPES.is_used()),
+        );
         let is_written = match receipt {
             Some(_) if config.levels.is_off() => return Submission::Filtered,
             Some(_) => true,
@@ -191,8 +221,10 @@ impl Call<'_> {
             now
         };
         let current = traits.context.constants(dispatch);
-        let adopted =
-            self.options.filter(|_| !IS_BARE).and_then(|options| raw::constants(options, &current));
+        let adopted = self
+            .options
+            .filter(|_| !IS_BARE && used::OPTIONS.is_used())
+            .and_then(|options| raw::constants(options, &current));
         let constants = adopted.as_deref().unwrap_or(&current);
         let (surroundings, mut outline) =
             (Surroundings { dispatch, traits, scope, call: self, arena }, Outline::default());
@@ -224,7 +256,7 @@ impl Call<'_> {
         let mut fields = self.fields.capture(arena);
         let mut holes = config.notes_holes.then(|| Vec::with_capacity_in(4, &arena.bump));
         let around = Around {
-            prefix: traits.prefix.as_ref().filter(|_| !IS_BARE),
+            prefix: traits.prefix.as_ref().filter(|_| !IS_BARE && used::CHILDREN.is_used()),
             ambient,
             context: constants.context(),
         };
@@ -235,7 +267,7 @@ impl Call<'_> {
             fields = surroundings.combine(constants.context(), ambient, fields, &mut outline);
             outline.put_on(&mut record);
         }
-        if sample_rate < 1.0 {
+        if used::PLUGINS.is_used() && sample_rate < 1.0 {
             fields = surroundings.note_sample_rate(fields, sample_rate);
         }
         *record.own_fields_mut() = Object::borrowed(fields);
@@ -256,7 +288,7 @@ impl Call<'_> {
             }
             return submission;
         }
-        let has_plugins = !IS_PLAIN && !config.stops.is_empty();
+        let has_plugins = !IS_PLAIN && config.has_plugins();
         if has_plugins {
             dispatch.sign(&mut record);
             if receipt.is_some() {
@@ -264,7 +296,9 @@ impl Call<'_> {
             }
         }
         if !is_written {
-            dispatch.show_below_level(&record);
+            if has_plugins {
+                dispatch.show_below_level(&record);
+            }
             return Submission::Filtered;
         }
         if has_plugins && !dispatch.process(0, &mut record, line) {

@@ -16,6 +16,7 @@ use crate::{
     config::Seat,
     context::Edit,
     logger::{Identity, Traits},
+    used,
 };
 
 /// Children. Each of these makes a new logger, and leaves this one as it is.
@@ -178,7 +179,17 @@ impl Logger {
         &self.0.traits.tags
     }
 
-    pub(crate) fn child_by(&self, edit: Edit<'_>) -> Self {
+    /// The first logger, with the context and the tags that a child would get, but with no seat.
+    pub(crate) fn starting_with(
+        &self,
+        context: Object<'static>,
+        tags: Vec<Cow<'static, str>>,
+    ) -> Self {
+        let traits = self.child_by(Edit::Add(context)).with_tags(tags).0.traits.clone();
+        Identity { seats: Vec::new(), traits, family: Arc::clone(self.family()) }.into_logger()
+    }
+
+    fn child_by(&self, edit: Edit<'_>) -> Self {
         self.child_with(|traits| {
             traits.hints.retain(|hint| !matches!(hint, Hint::Hidden(key) if edit.ends(key)));
             traits.context =
@@ -187,6 +198,7 @@ impl Logger {
     }
 
     fn child_with(&self, change: impl FnOnce(&mut Traits)) -> Self {
+        used::CHILDREN.note();
         let mut traits = self.0.traits.clone();
         change(&mut traits);
         // Leaving out the seats that will stay empty keeps a long line of children short.

@@ -14,6 +14,7 @@ use crate::{
     family::Family,
     plugin_panic::contain_plugin,
     stop::Stop,
+    used,
 };
 
 const PLUGIN_PANICKED: &str = "a plugin panicked";
@@ -34,7 +35,11 @@ impl Dispatch<'_> {
         let _entered = self.family.delivery.enter();
         let attach =
             |stop: &Arc<Stop>| self.guard(stop, |plugin| plugin.attach(&mut context)).is_some();
-        if self.config.stops.iter().all(attach) { context } else { Object::new() }
+        if !self.config.has_plugins() || self.config.stops.iter().all(attach) {
+            context
+        } else {
+            Object::new()
+        }
     }
 
     /// A record that several plugins sample is kept at the product of their rates.
@@ -190,6 +195,9 @@ impl Dispatch<'_> {
     /// Shows the last plugins a record that tells of a loss, since its metadata may be a secret. It has to
     /// arrive whatever they say.
     pub(crate) fn edit_gap(self, record: &mut Record<'_>) {
+        if !self.config.has_plugins() {
+            return;
+        }
         let _entered = self.family.delivery.enter();
         record.hints_mut().push(Hint::Exempt);
         for stop in self.config.stops.iter().filter(|stop| stop.place.0 == Stage::Last) {
@@ -207,7 +215,8 @@ impl Dispatch<'_> {
         let name = &*way.item.name;
         let is_named = addressees(record).map(|to| to == name).reduce(|any, this| any || this);
         way.item.is_enabled
-            && is_named.unwrap_or_else(|| self.config.groups.send(record, name))
+            && is_named
+                .unwrap_or_else(|| !used::GROUPS.is_used() || self.config.groups.send(record, name))
             && way.route.as_ref().is_none_or(|route| route.takes_outline(record))
     }
 
@@ -230,7 +239,7 @@ impl Dispatch<'_> {
             })
         };
         self.routes_outline(record, way)
-            && self.config.stops.iter().all(is_allowed)
+            && (!self.config.has_plugins() || self.config.stops.iter().all(is_allowed))
             && way.route.as_ref().is_none_or(is_taken)
     }
 
@@ -239,6 +248,9 @@ impl Dispatch<'_> {
     }
 
     fn report_unknown_transports(self, record: &Record<'_>) {
+        if !(used::OPTIONS.is_used() || used::PLUGINS.is_used()) {
+            return;
+        }
         for name in self.unknown_transports(record) {
             let error = self.config.unknown_transport(name);
             self.family.delivery.report(

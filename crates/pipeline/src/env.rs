@@ -8,6 +8,8 @@ use crate::{
     levels::{Directive, Filter},
 };
 
+/// A browser has no variables.
+pub(crate) const IS_THERE: bool = !cfg!(target_os = "unknown");
 const FILTER_VARIABLES: [&str; 3] = ["MAGIC_LOG", "RUST_LOG", "LOG_LEVEL"];
 const GROUPS_VARIABLE: &str = "MAGIC_GROUPS";
 

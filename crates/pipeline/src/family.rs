@@ -7,16 +7,16 @@ use std::{
         Arc, Mutex, Weak,
         atomic::{AtomicBool, AtomicUsize, Ordering},
     },
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use magic_delivery::{
     Delivery, DiagnosticKind, FlushError, Outlet,
-    support::{ExitHook, at_exit, exclusive, lock, run_apart},
+    support::{ExitHook, Instant, at_exit, exclusive, lock, run_apart},
 };
 
 use crate::{
-    capture::Arena, config::Branch, dispatch::Dispatch, hold::Holding, settings::Settings,
+    capture::Arena, config::Branch, dispatch::Dispatch, hold::Holding, settings::Settings, used,
 };
 
 /// Its mutexes are only locked under the exclusive lock.
@@ -67,7 +67,9 @@ impl Family {
             // The plugins are gone, and with them the knowledge of what is secret.
             None => *record.metadata_mut() = Default::default(),
         });
-        at_exit(Arc::<Self>::downgrade(&family));
+        if cfg!(any(unix, windows)) {
+            at_exit(Arc::<Self>::downgrade(&family));
+        }
         family
     }
 
@@ -91,7 +93,9 @@ impl Family {
 
     /// Call it under the exclusive lock.
     pub(crate) fn forget(&self, branch: &Branch) {
-        lock(&self.branches).remove(&ptr::from_ref(branch).addr());
+        if used::CHILDREN.is_used() {
+            lock(&self.branches).remove(&ptr::from_ref(branch).addr());
+        }
     }
 
     /// Call it under the exclusive lock, and then do the chores.
@@ -106,6 +110,9 @@ impl Family {
 
     /// The children's branches. Call it under the exclusive lock, and drop them outside.
     pub(crate) fn branches(&self) -> Vec<Arc<Branch>> {
+        if !used::CHILDREN.is_used() {
+            return Vec::new();
+        }
         lock(&self.branches).values().filter_map(Weak::upgrade).collect()
     }
 
@@ -128,6 +135,9 @@ impl Family {
 
     /// Has the plugins that were added to these branches give up what they hold back, in their order.
     pub(crate) fn drain(&self, branches: &[Arc<Branch>]) {
+        if !used::PLUGINS.is_used() {
+            return;
+        }
         let mut stops = Vec::new();
         for branch in branches {
             let _exclusive = exclusive();
@@ -145,7 +155,9 @@ impl Family {
 
     #[inline]
     pub(crate) fn do_chores(&self) {
-        if self.has_chores.load(Ordering::Relaxed) {
+        if (used::CHILDREN.is_used() || used::PAUSES.is_used())
+            && self.has_chores.load(Ordering::Relaxed)
+        {
             self.catch_up();
         }
     }
@@ -153,7 +165,7 @@ impl Family {
     #[cold]
     fn catch_up(&self) {
         while self.delivery.enter().is_some() && self.has_chores.swap(false, Ordering::SeqCst) {
-            if !self.holding.is_stopped() {
+            if used::PAUSES.is_used() && !self.holding.is_stopped() {
                 self.holding.write_out(self, Duration::ZERO);
             }
             let all = {
@@ -179,6 +191,10 @@ impl Family {
 
     /// Writes out the records of a pause, over or not, and returns what is left of `timeout`.
     pub(crate) fn write_out_within(&self, timeout: Duration) -> Duration {
+        if !used::PAUSES.is_used() {
+            self.do_chores();
+            return timeout;
+        }
         let start = Instant::now();
         if self.holding.count() > 0
             && self.delivery.enter().is_some()
@@ -217,7 +233,13 @@ impl Family {
 
     /// Passes on the result of a flush that has no caller to return it to.
     pub(crate) fn report_shortfall(&self, result: Result<(), FlushError>) {
-        if let Err(error) = result {
+        // In a browser, what is still held goes on being sent.
+        let matters = |error: &FlushError| {
+            !cfg!(target_os = "unknown")
+                || error.paused() > 0
+                || error.shortfalls().iter().any(|it| it.lost() > 0)
+        };
+        if let Some(error) = result.err().filter(matters) {
             self.delivery.report(
                 DiagnosticKind::Shortfall,
                 format_args!("at the last flush, {error}"),

@@ -1,8 +1,8 @@
 //! Groups, which route records to named transports.
 
-use std::collections::BTreeMap;
-
 use magic_core::{Hint, Level, Record};
+
+use crate::{config::ByName, used};
 
 /// The rule for the records of a group: which transports they go to, and from which level.
 ///
@@ -28,6 +28,7 @@ impl Group {
 
     /// Sends records to every transport.
     pub fn everywhere() -> Self {
+        used::GROUPS.note();
         Self { transports: None, level: Level::Trace, is_enabled: true }
     }
 
@@ -76,7 +77,7 @@ impl Group {
 #[derive(Debug, Default)]
 pub(crate) struct GroupChoices {
     /// A name without a rule was removed.
-    pub(crate) rules: BTreeMap<String, Option<Group>>,
+    pub(crate) rules: ByName<Option<Group>>,
     pub(crate) ungrouped: Option<Group>,
     pub(crate) active: Option<Option<Vec<String>>>,
 }
@@ -84,7 +85,7 @@ pub(crate) struct GroupChoices {
 /// The groups of a logger, with all that it inherits.
 #[derive(Debug, Default)]
 pub(crate) struct Groups {
-    pub(crate) rules: BTreeMap<String, Group>,
+    pub(crate) rules: ByName<Group>,
     pub(crate) ungrouped: Option<Group>,
     /// Without a list, all of them.
     active: Option<Vec<String>>,
@@ -92,7 +93,7 @@ pub(crate) struct Groups {
 
 impl Groups {
     pub(crate) fn apply(&mut self, choices: &GroupChoices) {
-        for (name, rule) in &choices.rules {
+        for (name, rule) in choices.rules.iter() {
             match rule {
                 Some(rule) => self.rules.insert(name.clone(), rule.clone()),
                 None => self.rules.remove(name),
@@ -105,10 +106,12 @@ impl Groups {
     pub(crate) fn send(&self, record: &Record<'_>, transport: &str) -> bool {
         let level = record.level();
         let rules = record.hints().iter().filter_map(|hint| match hint {
-            Hint::Group(name) => self.rules.get_key_value(&**name),
+            Hint::Group(name) => Some((name, self.rules.get(name)?)),
             _ => None,
         });
-        let is_active = |name| self.active.as_ref().is_none_or(|active| active.contains(name));
+        let is_active = |name: &str| {
+            self.active.as_ref().is_none_or(|active| active.iter().any(|it| it == name))
+        };
         let answers = rules.map(|(name, rule)| is_active(name) && rule.sends(level, transport));
         let ungrouped = || self.ungrouped.as_ref().is_none_or(|rule| rule.sends(level, transport));
         answers.reduce(|any, answer| any || answer).unwrap_or_else(ungrouped)

@@ -6,7 +6,7 @@
 use std::{
     mem,
     sync::{
-        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        Arc, Condvar, Mutex, MutexGuard,
         atomic::{AtomicUsize, Ordering::SeqCst},
     },
     time::Duration,
@@ -15,10 +15,10 @@ use std::{
 use magic_core::{CallSite, Constants, Level, Object, OwnedRecord, Record, Timestamp};
 use magic_delivery::{
     DiagnosticKind, DropReason, Submission,
-    support::{PerProcess, lock},
+    support::{PerProcess, lock, wait_while},
 };
 
-use crate::{config::Branch, dispatch::Dispatch, family::Family};
+use crate::{config::Branch, dispatch::Dispatch, family::Family, used};
 
 /// The buffer has records, or they are being written out.
 const IS_BUSY: usize = 1;
@@ -70,6 +70,7 @@ impl Holding {
     }
 
     pub(crate) fn set_paused(&self, is_paused: bool) {
+        used::PAUSES.note();
         _ = if is_paused {
             self.state.fetch_or(PAUSED, SeqCst)
         } else {
@@ -78,6 +79,7 @@ impl Holding {
     }
 
     pub(crate) fn add_hold(&self) {
+        used::PAUSES.note();
         self.state.fetch_add(ONE_HOLD, SeqCst);
     }
 
@@ -92,7 +94,7 @@ impl Holding {
     /// Whether a record must be offered.
     #[inline]
     pub(crate) fn is_active(&self) -> bool {
-        self.state.load(SeqCst) != 0
+        used::PAUSES.is_used() && self.state.load(SeqCst) != 0
     }
 
     pub(crate) fn is_stopped(&self) -> bool {
@@ -102,7 +104,7 @@ impl Holding {
 
     /// How many records have yet to be written out or counted as lost.
     pub(crate) fn count(&self) -> u64 {
-        self.lock().count
+        if used::PAUSES.is_used() { self.lock().count } else { 0 }
     }
 
     /// Takes the record if the logger is paused or has earlier ones, and else gives nothing.
@@ -186,9 +188,7 @@ impl Holding {
         timeout: Duration,
         is_done: impl Fn(&Buffer) -> bool,
     ) -> MutexGuard<'_, Buffer> {
-        let waited =
-            self.parts().1.wait_timeout_while(self.lock(), timeout, |buffer| !is_done(buffer));
-        waited.unwrap_or_else(PoisonError::into_inner).0
+        wait_while(&self.parts().1, self.lock(), timeout, |buffer| !is_done(buffer))
     }
 
     fn lock(&self) -> MutexGuard<'_, Buffer> {

@@ -7,14 +7,20 @@ use std::{
     thread,
 };
 
-use magic_core::{CallSite, Level, Style};
+use magic_core::{CallSite, Field, Level, Style, Value};
 use magic_delivery::{
     AfterSignal, Submission,
     support::{is_contained, run_apart, watch_signals},
 };
 
 use crate::{
-    Logger, Scope, SetupError, bridge::are_related, plugin_panic, scope::scoped_logger, wiring,
+    Logger, Scope, SetupError,
+    bridge::are_related,
+    call::Call,
+    capture::{ErrorSource, Fields, MessageSource, Tags},
+    plugin_panic,
+    scope::{self, scoped_logger},
+    wiring,
 };
 
 static GLOBAL: OnceLock<Logger> = OnceLock::new();
@@ -77,6 +83,9 @@ fn log_panic(installed: &Logger, info: &PanicHookInfo<'_>) {
         return;
     }
     if installed.family().delivery.enter().is_none() {
+        // The earlier hook has nowhere to print.
+        #[cfg(target_os = "unknown")]
+        magic_delivery::support::warn(&info.to_string());
         return installed.settle();
     }
     let message = Style::new().red().bold().paint("Panicked:")
@@ -84,18 +93,35 @@ fn log_panic(installed: &Logger, info: &PanicHookInfo<'_>) {
         + info.payload_as_str().unwrap_or("no message");
     let location = info.location().unwrap_or(Location::caller());
     let (place, file, line) = (location.to_string(), location.file().to_owned(), location.line());
-    let (scope, name) = (Scope::current(), thread::current().name().map(str::to_owned));
-    let logger =
-        scope.logger().filter(|scoped| are_related(scoped, installed)).unwrap_or(installed).clone();
+    let scope = scope::current();
+    let origin = cfg_select! {
+        target_os = "unknown" => ("stack", magic_delivery::support::call_stack()),
+        _ => ("thread", thread::current().name().map(str::to_owned)),
+    };
+    let scoped =
+        scope.as_ref().and_then(Scope::logger).filter(|scoped| are_related(scoped, installed));
+    let logger = scoped.unwrap_or(installed).clone();
     // Inside the hook, a transport's panic could not be caught, and would abort the process.
     run_apart(installed.family().settings.flush_timeout, move || {
-        let entry =
-            logger.with_field("thread", name).with_field("location", place).with_tag("panic");
-        let entry = entry.with_call_site(CallSite::new("", &file, line));
-        scope.run(|| {
-            entry
-                .call(Level::Fatal, &message.into(), |call| call.submit_without_exit(&logger, None))
-        });
+        let fields = vec![
+            Field::new(origin.0, origin.1.map_or(Value::Null, Value::from)),
+            Field::new("location", place),
+        ];
+        let call = Call {
+            site: &CallSite::new("", &file, line),
+            level: Level::Fatal,
+            tags: &[Tags::List(&[Cow::Borrowed("panic")])],
+            error: ErrorSource::None,
+            fields: Fields::Ready(&fields.into()),
+            message: MessageSource::Ready(&message),
+            options: None,
+        };
+        let submit = || _ = call.submit_without_exit(&logger, None);
+        // A browser runs this on the thread that has the scope.
+        match scope.filter(|_| !cfg!(target_os = "unknown")) {
+            Some(scope) => scope.run(submit),
+            None => submit(),
+        }
     });
 }
 
@@ -138,6 +164,10 @@ impl Guard {
 
 impl Drop for Guard {
     fn drop(&mut self) {
+        // A page goes on after its `main`, and nothing could be waited for.
+        if cfg!(target_os = "unknown") {
+            return;
+        }
         let family = self.0.family();
         let timeout = family.write_out_within(family.settings.flush_timeout);
         family.report_shortfall(self.0.flush_quietly(magic_delivery::Delivery::secure, timeout));

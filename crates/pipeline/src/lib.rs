@@ -66,6 +66,7 @@ mod surroundings;
 pub mod tags;
 mod timer;
 mod trace;
+mod used;
 mod wiring;
 mod writer;
 

@@ -2,15 +2,16 @@
 
 use std::{error::Error, fmt, sync::Arc, time::Duration};
 
-use magic_delivery::{Delivery, DiagnosticKind, FlushError, Outlet, support::unblock};
+use magic_delivery::{Delivery, DiagnosticKind, FlushError, Outlet};
 
-use crate::{Logger, config::Branch, family::Family};
+use crate::{Logger, config::Branch, family::Family, used};
 
 /// Flushing and closing.
 impl Logger {
     /// Waits until every record accepted so far is delivered or lost. Logging goes on afterwards.
     ///
-    /// It covers the transports of this logger, of its ancestors and of its children.
+    /// It covers the transports of this logger, of its ancestors and of its children. In a browser no call
+    /// can wait, so use [`Logger::flush_async`] there.
     ///
     /// # Errors
     ///
@@ -20,7 +21,8 @@ impl Logger {
         self.tell_of("flush", self.flush_quietly(Delivery::flush, timeout))
     }
 
-    /// Flushes as [`Logger::flush`] does, on a thread of its own, so it suits any async runtime. It
+    /// Flushes as [`Logger::flush`] does, on a thread of its own or in a browser's event loop, so it suits
+    /// any async runtime. It
     /// starts at once, and goes on if the future is dropped.
     ///
     /// # Errors
@@ -30,8 +32,7 @@ impl Logger {
         &self,
         timeout: Duration,
     ) -> impl Future<Output = Result<(), FlushError>> + Send + use<> {
-        let logger = self.clone();
-        unblock(move || logger.flush(timeout))
+        self.without_blocking(timeout, Self::flush)
     }
 
     /// Drains the plugins and closes the transports of this logger and its children. Their later
@@ -65,8 +66,23 @@ impl Logger {
         &self,
         timeout: Duration,
     ) -> impl Future<Output = Result<(), FlushError>> + Send + use<> {
+        if cfg!(target_os = "unknown") {
+            self.drain_plugins();
+        }
+        self.without_blocking(timeout, Self::close)
+    }
+
+    pub(crate) fn without_blocking<T: Send + 'static>(
+        &self,
+        timeout: Duration,
+        work: fn(&Self, Duration) -> T,
+    ) -> impl Future<Output = T> + Send + use<T> {
         let logger = self.clone();
-        unblock(move || logger.close(timeout))
+        let work = move || work(&logger, timeout);
+        cfg_select! {
+            target_os = "unknown" => magic_delivery::support::after_flush(self.outlets(), timeout, work),
+            _ => magic_delivery::support::unblock(work),
+        }
     }
 
     /// Has the plugins give up what they hold back, and hold no more, as a close does first.
@@ -118,7 +134,10 @@ impl Logger {
     /// The branches of this logger's descendants and its own, and those of its ancestors.
     pub(crate) fn branches(&self) -> (Vec<Arc<Branch>>, Vec<Arc<Branch>>) {
         let mut own = self.family().all_branches();
-        let Some((seat, above)) = self.0.seats.split_first() else { return (own, Vec::new()) };
+        let Some((seat, above)) = self.0.seats.split_first().filter(|_| used::CHILDREN.is_used())
+        else {
+            return (own, Vec::new());
+        };
         own.retain(|branch| branch.descends_from(seat));
         own.extend(seat.branch.get().cloned());
         let above = above.iter().filter_map(|seat| seat.branch.get());

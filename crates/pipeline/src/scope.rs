@@ -14,7 +14,7 @@ use magic_core::{Field, Object};
 use pin_project_lite::pin_project;
 use serde::Serialize;
 
-use crate::{Logger, TraceContext, capture::capture_apart};
+use crate::{Logger, TraceContext, capture::capture_apart, used};
 
 thread_local! {
     /// It is empty again before the thread ends. With no destructor, it outlives the other locals.
@@ -110,6 +110,7 @@ impl Scope {
             }
         }
 
+        used::SCOPES.note();
         let _outer = Restore(replace(Some(self.clone())));
         work()
     }
@@ -141,13 +142,15 @@ impl Logger {
 
 #[inline]
 pub(crate) fn current() -> Option<Scope> {
-    CURRENT.with_borrow(|scope| Option::clone(scope))
+    used::SCOPES.is_used().then(|| CURRENT.with_borrow(|scope| Option::clone(scope)))?
 }
 
 /// The logger of the present scope.
 #[inline]
 pub(crate) fn scoped_logger() -> Option<Logger> {
-    CURRENT.with_borrow(|scope| scope.as_ref()?.logger().cloned())
+    used::SCOPES
+        .is_used()
+        .then(|| CURRENT.with_borrow(|scope| scope.as_ref()?.logger().cloned()))?
 }
 
 fn replace(scope: Option<Scope>) -> Option<Scope> {

@@ -6,6 +6,8 @@ use std::mem;
 
 use magic_core::{Field, Hint, Object, Record, visual};
 
+use crate::used;
+
 #[derive(Debug, Default)]
 pub(crate) struct Shape {
     pub(crate) context_key: Option<String>,
@@ -17,12 +19,12 @@ pub(crate) struct Shape {
 impl Shape {
     #[inline]
     pub(crate) fn nests(&self) -> bool {
-        self.context_key.is_some() || self.fields_key.is_some()
+        used::SHAPES.is_used() && (self.context_key.is_some() || self.fields_key.is_some())
     }
 
     #[inline]
     pub(crate) fn is_active(&self) -> bool {
-        self.nests() || self.flattens || self.stores_call_site
+        used::SHAPES.is_used() && (self.nests() || self.flattens || self.stores_call_site)
     }
 
     pub(crate) fn apply(&self, record: &mut Record<'_>) {

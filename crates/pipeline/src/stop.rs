@@ -3,14 +3,14 @@
 use std::{
     mem,
     sync::{
-        Arc, Condvar, Mutex, OnceLock, PoisonError,
+        Arc, Condvar, Mutex, OnceLock,
         atomic::{AtomicU64, Ordering},
     },
     time::Duration,
 };
 
 use magic_core::{Level, Plugin, Stage};
-use magic_delivery::support::{PerProcess, Ticker, contain, lock};
+use magic_delivery::support::{PerProcess, Ticker, contain, lock, wait_while};
 
 /// How long a drain waits for a tick, which may have taken out records that it has yet to emit.
 const TICK_PATIENCE: Duration = Duration::from_millis(500);
@@ -83,9 +83,8 @@ impl Stop {
     /// True once.
     pub(crate) fn begin_drain(&self) -> bool {
         let Life { state, tick_ended, .. } = self.life();
-        let waited = tick_ended
-            .wait_timeout_while(lock(state), TICK_PATIENCE, |state| *state == State::Ticking);
-        let (mut state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        let mut state =
+            wait_while(tick_ended, lock(state), TICK_PATIENCE, |state| *state == State::Ticking);
         mem::replace(&mut *state, State::Drained) != State::Drained
     }
 

@@ -14,7 +14,7 @@ use crate::{
     capture::{Arena, Tags},
     dispatch::Dispatch,
     logger::Traits,
-    raw,
+    raw, used,
 };
 
 /// What they add before any of the call's values is formatted.
@@ -36,7 +36,10 @@ impl<'a> Outline<'a> {
             record.set_holes(self.holes);
         }
         *record.trace_mut() = self.trace.map(Trace::as_borrowed);
-        self.raw.into_iter().for_each(|raw| raw::adopt(record, raw));
+        self.raw
+            .into_iter()
+            .filter(|_| used::OPTIONS.is_used())
+            .for_each(|raw| raw::adopt(record, raw));
     }
 }
 
@@ -57,12 +60,16 @@ impl<'a> Surroundings<'a> {
             tags => Tags::capture(&traits.tags, tags, arena),
         };
         outline.hints = &traits.hints;
-        if let Some(options) = options {
+        if let Some(options) = options.filter(|_| used::OPTIONS.is_used()) {
             self.follow(options, outline)?;
+        }
+        if !used::TRACES.is_used() && self.dispatch.family.settings.trace_source.is_none() {
+            return Some(());
         }
         let (given, span) = options.map_or((None, None), |options| (options.trace, options.span));
         let trace = given.or_else(|| self.ask_trace_source()).or_else(|| self.trace(span));
-        outline.trace = trace.and_then(|trace| trace.capture(arena));
+        outline.trace =
+            trace.filter(|_| used::TRACES.is_used()).and_then(|trace| trace.capture(arena));
         Some(())
     }
 
@@ -123,7 +130,7 @@ impl<'a> Surroundings<'a> {
     ) -> Result<f64, Submission> {
         let dispatch = self.dispatch;
         // A plugin may yet change where the record goes.
-        if dispatch.config.stops.is_empty() {
+        if !dispatch.config.has_plugins() {
             let is_routed = dispatch.config.is_routed || !outline.hints().is_empty();
             return if is_routed && !dispatch.may_route(outline) {
                 Err(Submission::Filtered)
@@ -164,7 +171,9 @@ impl<'a> Surroundings<'a> {
     /// The lazy context and then the scope's. Gives nothing to a call from inside the logger.
     pub(crate) fn ambient_fields(&self) -> Option<&'a [Field<'a>]> {
         let _entered = self.dispatch.family.delivery.enter()?;
-        if self.dispatch.config.mutes_context {
+        if self.dispatch.config.mutes_context
+            || !(used::CHILDREN.is_used() || used::SCOPES.is_used())
+        {
             return Some(&[]);
         }
         let mut fields = self.traits.context.capture_lazy(self.arena);
@@ -188,7 +197,7 @@ impl<'a> Surroundings<'a> {
         };
         let is_replaced = |hint: &Hint<'_>| matches!(hint, Hint::Hidden(key) if is_given(key));
         let (logger_s, call_s) = outline.hints.split_at(self.traits.hints.len());
-        if logger_s.iter().any(is_replaced) {
+        if used::CHILDREN.is_used() && logger_s.iter().any(is_replaced) {
             let hints = logger_s.iter().filter(|hint| !is_replaced(hint)).chain(call_s).cloned();
             outline.hints = Vec::from_iter_in(hints, &self.arena.bump).into_bump_slice();
         }
@@ -199,7 +208,7 @@ impl<'a> Surroundings<'a> {
                 outline.hints.iter().cloned().chain(keys.map(|key| Hint::Inherited(key.into())));
             outline.hints = Vec::from_iter_in(hints, &self.arena.bump).into_bump_slice();
         }
-        if ambient.is_empty() {
+        if !(used::CHILDREN.is_used() || used::SCOPES.is_used()) || ambient.is_empty() {
             return fields;
         }
         let all = ambient.iter().chain(&*fields).cloned();

@@ -7,6 +7,8 @@ use magic_delivery::support::random;
 
 use crate::capture::Arena;
 
+use crate::used;
+
 /// A place in a distributed trace. It parses from, and displays as, a W3C `traceparent` header.
 ///
 /// ```
@@ -35,6 +37,7 @@ const KNOWN_FLAGS: u8 = 3;
 impl TraceContext {
     /// The sampled span `span_id` of the trace `trace_id`, unless either is zero, which no id may be.
     pub fn new(trace_id: u128, span_id: u64) -> Option<Self> {
+        used::TRACES.note();
         (trace_id != 0 && span_id != 0).then_some(Self {
             trace_id,
             span_id,
@@ -46,6 +49,7 @@ impl TraceContext {
     /// The first span of a new, sampled trace.
     pub fn root() -> Self {
         let trace_id = u128::from(random()) << 64 | u128::from(random_id());
+        used::TRACES.note();
         Self { trace_id, span_id: random_id(), parent_span_id: 0, flags: SAMPLED }
     }
 
@@ -122,6 +126,7 @@ impl FromStr for TraceContext {
     type Err = ParseTraceError;
 
     fn from_str(text: &str) -> Result<Self, ParseTraceError> {
+        used::TRACES.note();
         let mut parts = text.trim_matches([' ', '\t']).split('-');
         let mut part = |length: usize, problem| {
             let is_hex = |part: &&str| {

@@ -28,6 +28,12 @@ mod text;
 mod theme;
 mod visuals;
 
+#[cfg(not(target_os = "unknown"))]
+use std::time::Instant;
+
+#[cfg(target_os = "unknown")]
+use web_time::Instant;
+
 pub use progress::Progress;
 pub use theme::{CustomColor, LiveTheme, Theme, ThemeBuilder, ThemeError};
 pub use visuals::{Border, Diff, Header, Link, Panel, Separator, Table, recognize};

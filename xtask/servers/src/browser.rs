@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use ureq::Agent;
 
 use crate::{
+    nobody,
     port::Port,
     probe,
     process::{Process, Site},
@@ -13,9 +14,8 @@ use crate::{
 };
 
 /// No name but loopback's resolves, so neither a page nor the browser itself can call out.
-const ARGUMENTS: [&str; 9] = [
+const ARGUMENTS: [&str; 8] = [
     "--headless",
-    "--no-sandbox",
     "--disable-gpu",
     "--disable-dev-shm-usage",
     "--disable-background-networking",
@@ -45,7 +45,10 @@ impl Browser {
             .arg(format!("--port={}", port.number))
             .env("TZ", "UTC")
             .env("TMPDIR", site.path(""));
-        let mut options = json!({"args": ARGUMENTS, "prefs": {"download.default_directory": site.path("downloads")}});
+        // Chromium refuses to start its sandbox as root.
+        let unconfined = nobody::is_root().then_some("--no-sandbox");
+        let arguments = Vec::from_iter(ARGUMENTS.into_iter().chain(unconfined));
+        let mut options = json!({"args": arguments, "prefs": {"download.default_directory": site.path("downloads")}});
         if let Some(libraries) = &site.libraries {
             let usr = libraries.ancestors().nth(2).unwrap();
             options["binary"] = json!(usr.join("lib/chromium/chromium"));
@@ -136,6 +139,19 @@ impl Browser {
             "/execute/sync",
             json!({"script": format!("{helpers} return ({expression});"), "args": []}),
         )
+    }
+
+    /// Runs the body of an async function, and gives what it returns.
+    #[track_caller]
+    pub fn run(&self, body: &str) -> Value {
+        self.eval(&format!("(async () => {{ {body} }})()"))
+    }
+
+    /// Goes on in a new tab, and closes the present one.
+    pub fn close_page(&self) {
+        let tab = self.command("/window/new", json!({"type": "tab"}));
+        self.agent.delete(format!("{}/window", self.session)).call().unwrap();
+        self.command("/window", json!({"handle": tab["handle"]}));
     }
 
     /// Waits until an expression has this value.

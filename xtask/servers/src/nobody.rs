@@ -6,7 +6,7 @@ use crate::process::Site;
 
 const NOBODY: u32 = 65534;
 
-fn is_root() -> bool {
+pub(crate) fn is_root() -> bool {
     cfg_select! {
         unix => rustix::process::geteuid().is_root(),
         _ => false,

@@ -24,7 +24,7 @@ pub(crate) struct Program {
 
 #[derive(Debug)]
 pub(crate) enum Source {
-    /// A conda-forge package, as `name=version=build`.
+    /// Packages of conda-forge, each as `name=version=build`, with spaces between.
     Conda(&'static str),
     /// Debian 12 packages, pinned to the upstream version so that a point update still matches.
     Debian(&'static [&'static str]),
@@ -131,6 +131,17 @@ pub(crate) const CHROMIUM: Program = Program {
         "fonts-inter",
         "fonts-noto-color-emoji",
     ])],
+};
+
+/// For where Rust has no standard library for WebAssembly. It is no server, and so not among [`ALL`].
+pub(crate) const WASM_RUST: Program = Program {
+    name: "Rust-for-wasm",
+    variable: "MAGIC_TEST_WASM_CARGO",
+    file: "bin/cargo",
+    libraries: None,
+    sources: &[Source::Conda(
+        "rust=1.96.0=h53717f1_0 rust-std-wasm32-unknown-unknown=1.96.0=unix_0",
+    )],
 };
 
 /// The folder of all fetched servers, for the workspace at `root`.

@@ -139,3 +139,16 @@ fn each_crate_owns_its_version_and_has_a_changelog() {
         assert!(package.manifest_path.with_file_name("CHANGELOG.md").exists(), "{}", package.name);
     }
 }
+
+#[test]
+fn a_native_build_compiles_nothing_of_the_browser_s() {
+    let compiled = compiled(
+        "--package magiclogger --features browser-storage,fetch,plain,redact,sample,terminal --edges no-dev",
+    );
+    let is_of_browser = |name: &&String| {
+        ["browser", "fetch", "getrandom", "js-sys", "wasm", "web-"]
+            .iter()
+            .any(|part| name.contains(part))
+    };
+    assert_eq!(compiled.iter().find(is_of_browser), None);
+}

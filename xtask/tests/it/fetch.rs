@@ -65,6 +65,10 @@ fn unit_tests_and_the_users_own_programs_need_no_fetch() {
 
     let mut own = xtask(&folder, "test");
     let (succeeded, said) = outcome(own.envs(VARIABLES.map(|variable| (variable, XTASK))));
+    assert!(!succeeded && said.contains("`rustup target add wasm32-unknown-unknown`"), "{said}");
+    fs::remove_dir_all(folder.path().join("servers")).ok();
+
+    let (succeeded, said) = outcome(own.env("MAGIC_TEST_WASM_CARGO", "/bin/echo"));
     assert!(succeeded && said.ends_with("-- --include-ignored\n"), "{said}");
     assert!(!folder.path().join("servers").exists());
 

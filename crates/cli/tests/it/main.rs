@@ -1,5 +1,7 @@
 //! The tests of magiclog, which run the real program.
 
+#[cfg(unix)]
+mod browser;
 mod config;
 mod convert;
 mod emit;

@@ -18,7 +18,7 @@ use crate::{
     ship::support::{Running, Site, TO_FILE},
 };
 
-struct Server {
+pub(crate) struct Server {
     running: Running,
     client: Client,
 }
@@ -27,13 +27,13 @@ struct Server {
 struct Client(Agent, String);
 
 impl Server {
-    fn start(site: &Site, arguments: &str) -> Self {
+    pub(crate) fn start(site: &Site, arguments: &str) -> Self {
         Self::start_with(site, &format!("--listen 0 {arguments}"), |command| {
             command.stdin(Stdio::null())
         })
     }
 
-    fn start_with(
+    pub(crate) fn start_with(
         site: &Site,
         arguments: &str,
         set: impl FnOnce(&mut Command) -> &mut Command,
@@ -48,7 +48,11 @@ impl Server {
         }
     }
 
-    fn get(&self, path: &str) -> String {
+    pub(crate) fn url(&self, path: &str) -> String {
+        format!("{}{path}", self.client.1)
+    }
+
+    pub(crate) fn get(&self, path: &str) -> String {
         let Client(agent, url) = &self.client;
         agent
             .get(format!("{url}{path}"))
@@ -62,7 +66,7 @@ impl Server {
     }
 
     /// One member of every record, the oldest first.
-    fn all(&self, member: &str) -> Vec<String> {
+    pub(crate) fn all(&self, member: &str) -> Vec<String> {
         let text = self.get("page/export?order=oldest");
         text.lines()
             .map(|line| {
@@ -72,7 +76,7 @@ impl Server {
     }
 
     #[track_caller]
-    fn wait_for(&self, messages: &[&str]) {
+    pub(crate) fn wait_for(&self, messages: &[&str]) {
         assert_eq!(
             eventually(|| Some(self.all("message")).filter(|all| all.len() >= messages.len())),
             messages

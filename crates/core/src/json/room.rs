@@ -2,7 +2,7 @@
 //!
 //! Appending to a `Vec` goes through its length in memory, and calls `memcpy` for pieces that are
 //! cheaper to copy than to call for. A [`Room`] stays in registers, and short pieces are written as
-//! moves of a fixed size.
+//! moves of a fixed size. For a browser, where the size of the code counts for more, nothing is forced inline.
 
 use crate::{literal::Name, visible::is_hazard};
 
@@ -23,7 +23,7 @@ pub(super) fn append(out: &mut Vec<u8>, write: impl Fn(Room<'_>) -> Rest<'_>) {
 }
 
 /// How many bytes of `space` `write` fills, unless it needs more.
-#[inline(always)]
+#[cfg_attr(not(target_os = "unknown"), inline(always))]
 pub(super) fn fill(space: &mut [u8], write: impl FnOnce(Room<'_>) -> Rest<'_>) -> Option<usize> {
     let size = space.len();
     Some(size - write(Room(space))?.0.len())
@@ -36,7 +36,7 @@ pub(crate) struct Room<'a>(&'a mut [u8]);
 pub(crate) type Rest<'a> = Option<Room<'a>>;
 
 impl<'a> Room<'a> {
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "unknown"), inline(always))]
     pub(crate) fn bytes(self, bytes: &[u8]) -> Rest<'a> {
         let (place, rest) = self.0.split_at_mut_checked(bytes.len())?;
         place.copy_from_slice(bytes);
@@ -44,7 +44,7 @@ impl<'a> Room<'a> {
     }
 
     /// Writes the first `length` of `bytes`.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "unknown"), inline(always))]
     pub(crate) fn prefix<const N: usize>(self, bytes: &[u8; N], length: usize) -> Rest<'a> {
         *self.0.first_chunk_mut()? = *bytes;
         self.0.get_mut(length..).map(Self)
@@ -52,9 +52,10 @@ impl<'a> Room<'a> {
 
     /// Writes `text` in quotes. Beyond what JSON demands, it escapes what [`crate::visible`] spells
     /// out, so that a line is harmless on a terminal.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "unknown"), inline(always))]
     pub(super) fn string(self, text: &str) -> Rest<'a> {
         match text.len() {
+            _ if cfg!(target_os = "unknown") => self.escaped_string(text),
             2..4 => self.short_string::<2>(text),
             4..8 => self.short_string::<4>(text),
             8..=16 => self.short_string::<8>(text),
@@ -62,7 +63,7 @@ impl<'a> Room<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "unknown"), inline(always))]
     pub(super) fn name(self, name: &Name<'_>) -> Rest<'a> {
         match name.json() {
             Some((json, length)) => self.prefix(json, length),
@@ -71,7 +72,7 @@ impl<'a> Room<'a> {
     }
 
     /// Writes from `N` to `2 * N` bytes as their first `N` and their last `N`, which may overlap.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "unknown"), inline(always))]
     fn short_string<const N: usize>(self, text: &str) -> Rest<'a> {
         let (first, last) =
             (text.as_bytes().first_chunk::<N>()?, text.as_bytes().last_chunk::<N>()?);
@@ -101,7 +102,7 @@ impl<'a> Room<'a> {
     }
 
     /// Writes a text for which [`is_plain`] holds.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "unknown"), inline(always))]
     pub(super) fn plain_string(self, text: &str) -> Rest<'a> {
         self.bytes(b"\"")?.bytes(text.as_bytes())?.bytes(b"\"")
     }
@@ -127,7 +128,7 @@ impl<'a> Room<'a> {
         room.bytes(&text.as_bytes()[written..])?.bytes(b"\"")
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "unknown"), inline(always))]
     pub(super) fn integer<I: itoa::Integer + TryInto<u32>>(self, value: I) -> Rest<'a> {
         let small = match value.try_into() {
             Ok(digit @ ..10) => return self.bytes(&[b'0' + digit as u8]),
@@ -151,7 +152,7 @@ impl<'a> Room<'a> {
     }
 
     /// Writes each item, with commas between them.
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "unknown"), inline(always))]
     pub(super) fn list<T>(mut self, items: &[T], write: impl Fn(Self, &T) -> Rest<'a>) -> Rest<'a> {
         let mut items = items.iter();
         while let Some(item) = items.next() {
@@ -182,7 +183,7 @@ pub(super) fn is_plain(text: &str) -> bool {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "unknown"), inline(always))]
 pub(crate) const fn is_special(byte: u8) -> bool {
     (byte < b' ') | (byte > b'~') | (byte == b'"') | (byte == b'\\')
 }
@@ -191,7 +192,7 @@ pub(crate) const fn is_special(byte: u8) -> bool {
 ///
 /// Each term sets the top bit of a byte that is below a space, a quote, a backslash, or above `~`.
 /// A carry between bytes starts only at such a byte, so it cannot change the answer.
-#[inline(always)]
+#[cfg_attr(not(target_os = "unknown"), inline(always))]
 fn special_bytes(word: u64) -> u64 {
     const EACH: u64 = u64::MAX / 0xff;
     let equal_to = |byte: u8| (word ^ (EACH * u64::from(byte))).wrapping_sub(EACH);

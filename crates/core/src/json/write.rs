@@ -88,9 +88,9 @@ fn record<'a>(room: Room<'a>, record: &Record<'_>) -> Rest<'a> {
     room.bytes(b"}\n")
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "unknown"), inline(always))]
 fn message<'a>(room: Room<'a>, message: &Styled<'_>) -> Rest<'a> {
-    if is_plain(message.text()) {
+    if !cfg!(target_os = "unknown") && is_plain(message.text()) {
         styles(room.plain_string(message.text())?, message, |offset| offset)
     } else {
         escaped_message(room, message)
@@ -103,7 +103,7 @@ fn escaped_message<'a>(room: Room<'a>, message: &Styled<'_>) -> Rest<'a> {
     styles(room.escaped_string(message.text())?, message, |offset| offsets.of(offset))
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "unknown"), inline(always))]
 fn styles<'a>(room: Room<'a>, message: &Styled<'_>, in_utf16: impl Fn(usize) -> usize) -> Rest<'a> {
     if message.ranges().is_empty() {
         return Some(room);
@@ -116,7 +116,7 @@ fn styles<'a>(room: Room<'a>, message: &Styled<'_>, in_utf16: impl Fn(usize) -> 
     room.bytes(b"]")
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "unknown"), inline(always))]
 fn context<'a>(room: Room<'a>, record: &Record<'_>) -> Rest<'a> {
     let own = record.own_fields();
     let constants = record.constants().filter(|constants| !constants.context().is_empty());
@@ -155,7 +155,7 @@ fn fields<'a>(room: Room<'a>, fields: &[Field<'_>]) -> Rest<'a> {
     room.list(fields, |room, field| value(room.name(field.name())?.bytes(b":")?, field.value()))
 }
 
-#[inline(always)]
+#[cfg_attr(not(target_os = "unknown"), inline(always))]
 fn value<'a>(room: Room<'a>, value: &Value<'_>) -> Rest<'a> {
     match value {
         Value::Null => room.bytes(b"null"),

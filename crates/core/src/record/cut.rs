@@ -78,7 +78,7 @@ impl Record<'_> {
 
 /// The highest level to which `sizes` can be capped so that together they fit `budget`.
 fn water_level(mut sizes: Vec<usize>, mut budget: usize) -> usize {
-    sizes.sort_unstable();
+    crate::sorting::sort_unstable(&mut sizes, |size| *size);
     for (index, size) in sizes.iter().enumerate() {
         let share = budget / (sizes.len() - index);
         if *size > share {

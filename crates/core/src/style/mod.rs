@@ -4,6 +4,7 @@ mod ansi_read;
 mod ansi_write;
 mod appearance;
 mod builder;
+mod css;
 mod descriptor;
 mod markup_read;
 mod markup_write;
@@ -16,6 +17,7 @@ mod utf16;
 
 pub use appearance::{Appearance, Color, ColorDepth, Effect};
 pub use builder::{ParseStyleError, Style};
+pub use css::css;
 pub use markup_read::MarkupError;
 pub use range::StyleRange;
 pub use segments::Segment;

@@ -82,7 +82,7 @@ fn repair(text: &str, ranges: &mut [StyleRange<'_>]) -> usize {
         Range { start: range.start, end: range.end } = snap(text, range.start..range.end);
         range.start < range.end && !range.descriptor.is_empty()
     });
-    ranges[..kept].sort_by_key(StyleRange::order);
+    crate::sorting::sort_stable(&mut ranges[..kept], StyleRange::order);
     kept
 }
 

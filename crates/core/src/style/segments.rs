@@ -1,6 +1,6 @@
 //! Splitting styled text into pieces of one look each.
 
-use std::{collections::BTreeMap, iter, ops::Range};
+use std::{iter, ops::Range};
 
 use super::{Appearance, Effect, StyleRange, Styled, Theme, appearance::Ink};
 
@@ -68,11 +68,15 @@ fn apart(
 /// The pieces of any text. It tracks each attribute apart, so that deep nesting costs no more.
 fn layered(ranges: &[StyleRange<'_>], length: usize, theme: &dyn Theme) -> Vec<Piece> {
     let looks = Vec::from_iter(ranges.iter().map(|r| Appearance::resolve(&r.descriptor, theme)));
-    let mut colors: [BTreeMap<usize, Ink>; 2] = Default::default();
+    // Ranges open in their order, so the last one that is still open is on top.
+    let mut colors: [Vec<(usize, Ink)>; 2] = Default::default();
     let mut effects = [0isize; Effect::ALL.len()];
     let (mut pieces, mut position) = (Vec::new(), 0);
     for Boundary { offset, opens, index } in boundaries(ranges) {
-        let inks = colors.each_ref().map(|open| open.values().next_back().copied());
+        let inks = colors.each_mut().map(|open| {
+            while open.pop_if(|(index, _)| ranges[*index].end <= position).is_some() {}
+            open.last().map(|(_, ink)| *ink)
+        });
         let active = Effect::ALL.into_iter().filter(|effect| effects[*effect as usize] > 0);
         let appearance = active.fold(Appearance::new(), Appearance::with_effect);
         pieces.push((position..offset, appearance.with_inks(inks)));
@@ -80,10 +84,7 @@ fn layered(ranges: &[StyleRange<'_>], length: usize, theme: &dyn Theme) -> Vec<P
 
         let look = looks[index];
         for (open, color) in colors.iter_mut().zip(look.inks()) {
-            match color {
-                Some(color) if opens => open.insert(index, color),
-                _ => open.remove(&index),
-            };
+            open.extend(color.filter(|_| opens).map(|color| (index, color)));
         }
         look.effects().for_each(|effect| effects[effect as usize] += if opens { 1 } else { -1 });
     }
@@ -92,7 +93,7 @@ fn layered(ranges: &[StyleRange<'_>], length: usize, theme: &dyn Theme) -> Vec<P
 }
 
 /// A place where the range at `index` starts or ends.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Boundary {
     pub(super) offset: usize,
     pub(super) opens: bool,
@@ -109,6 +110,6 @@ pub(super) fn boundaries(ranges: &[StyleRange<'_>]) -> Vec<Boundary> {
         })
     };
     let mut boundaries = Vec::from_iter(ranges.iter().enumerate().flat_map(of_range));
-    boundaries.sort_unstable();
+    crate::sorting::sort_unstable(&mut boundaries, |boundary| *boundary);
     boundaries
 }

@@ -38,7 +38,7 @@ impl<'a> Utf16Offsets<'a> {
         let boundaries =
             styled.ranges().iter().flat_map(|range| [(range.start, 0), (range.end, 0)]);
         let mut table = Vec::from_iter(boundaries);
-        table.sort_unstable();
+        crate::sorting::sort_unstable(&mut table, |entry| entry.0);
         let mut before = (0, 0);
         for entry in &mut table {
             entry.1 = before.1 + code_units(&bytes[before.0..entry.0]);

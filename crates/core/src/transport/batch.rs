@@ -60,6 +60,15 @@ pub trait BatchTransport: Any + Send {
         Box::pin(async { Ok(()) })
     }
 
+    /// What sends records without waiting for an answer, when the page may be about to end. They stay
+    /// pending, so they are sent again if it does not. It is asked once.
+    #[cfg(target_os = "unknown")]
+    #[doc(hidden)]
+    #[allow(clippy::type_complexity, reason = "a name would be one more public item")]
+    fn last_resort(&self) -> Option<Box<dyn Fn(Chunk<'_>) + Send + Sync>> {
+        None
+    }
+
     /// Disconnects, after the last batch.
     fn close(&mut self) -> BoxFuture<'_, Result<(), BoxError>> {
         Box::pin(async { Ok(()) })

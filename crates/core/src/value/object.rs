@@ -1,10 +1,6 @@
 //! Fields, and ordered maps of them.
 
-use std::{
-    borrow::Cow,
-    collections::{HashMap, HashSet},
-    fmt, slice,
-};
+use std::{borrow::Cow, fmt, slice};
 
 use super::Value;
 use crate::{
@@ -75,8 +71,9 @@ impl<'a> Object<'a> {
         if self.get(&key).is_some() {
             let endings = self.iter().filter_map(|field| field.key().strip_prefix(&*key));
             let underscores = endings.filter(|ending| ending.bytes().all(|byte| byte == b'_'));
-            let taken = HashSet::<usize>::from_iter(underscores.map(str::len));
-            key.to_mut().extend((0..).take_while(|count| taken.contains(count)).map(|_| '_'));
+            let mut taken = vec![false; self.len()];
+            underscores.for_each(|ending| _ = taken.get_mut(ending.len()).map(|it| *it = true));
+            key.to_mut().extend(taken.iter().take_while(|is_taken| **is_taken).map(|_| '_'));
         }
         self.insert(key, value);
     }
@@ -130,7 +127,7 @@ fn keep_last_of_each_key(fields: &mut [Field<'_>]) -> usize {
     match fields.len() {
         count if have_distinct_bits(fields) => count,
         ..=FEW_FIELDS => keep_last_by_comparing(fields),
-        _ => keep_last_by_hashing(fields),
+        _ => keep_last_by_sorting(fields),
     }
 }
 
@@ -147,10 +144,13 @@ fn keep_last_by_comparing(fields: &mut [Field<'_>]) -> usize {
     retain_in_place(fields, |_| kept.next() == Some(true))
 }
 
-fn keep_last_by_hashing(fields: &mut [Field<'_>]) -> usize {
-    let last: HashMap<&str, usize> = fields.iter().map(Field::key).zip(0..).collect();
-    let mut kept = vec![false; fields.len()];
-    last.into_values().for_each(|index| kept[index] = true);
+fn keep_last_by_sorting(fields: &mut [Field<'_>]) -> usize {
+    let mut places = Vec::from_iter(0..fields.len());
+    crate::sorting::sort_unstable(&mut places, |place| (fields[*place].key(), *place));
+    let mut kept = vec![true; fields.len()];
+    for pair in places.windows(2) {
+        kept[pair[0]] = fields[pair[0]].key() != fields[pair[1]].key();
+    }
     let mut kept = kept.into_iter();
     retain_in_place(fields, |_| kept.next() == Some(true))
 }

@@ -57,7 +57,7 @@ impl Batching {
         self.max_spool_bytes.unwrap_or(1 << 30)
     }
 
-    pub(super) fn check(&self) -> Result<(), OptionError> {
+    pub(crate) fn check(&self) -> Result<(), OptionError> {
         let Policy { first_backoff, max_backoff, max_attempts, failures_to_open, pause } =
             self.policy;
         OptionError::check_count("max_batch_records", self.max_records.unwrap_or(1))?;

@@ -3,6 +3,7 @@
 use magic_core::{BatchTransport, ByteTransport, Transport};
 
 use super::{Destination, Shape};
+use crate::lane;
 
 /// A [`Transport`], a [`ByteTransport`], a [`BatchTransport`] or a [`Destination`].
 ///
@@ -39,8 +40,8 @@ macro_rules! kinds {
 }
 
 kinds! {
-    Direct: Transport => |transport| Destination::of(Shape::Direct(Box::new(transport)));
-    Bytes: ByteTransport => |transport| Destination::of(Shape::Bytes(Box::new(transport), None));
-    Batches: BatchTransport => |transport| Destination::of(Shape::Batch(Box::new(transport)));
+    Direct: Transport => |transport| Destination::of(Shape::Direct(Box::new(transport)), lane::start_direct);
+    Bytes: ByteTransport => |transport| Destination::of(Shape::Bytes(Box::new(transport), None), lane::start_bytes);
+    Batches: BatchTransport => |transport| Destination::of(Shape::Batch(Box::new(transport)), lane::start_batches);
     Configured: Into<Destination> => Into::into;
 }

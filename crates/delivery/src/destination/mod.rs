@@ -9,7 +9,12 @@ pub(crate) use batching::Batching;
 pub use conversion::IntoDestination;
 use magic_core::{BatchTransport, ByteTransport, Level, OptionError, Record, Seal, Transport};
 
-use crate::{Overflow, Route, buffer::Size, lane::Capacity, site::Reshape};
+use crate::{
+    Overflow, Route,
+    buffer::Size,
+    lane::{self, Capacity, Start},
+    site::Reshape,
+};
 
 /// A transport with its route and the settings of its delivery. A bare transport gets the defaults.
 ///
@@ -34,6 +39,7 @@ use crate::{Overflow, Route, buffer::Size, lane::Capacity, site::Reshape};
 /// A setting for batch transports, given to another, fails the logger's set-up.
 pub struct Destination {
     pub(crate) shape: Shape,
+    pub(crate) start: Start,
     route: Option<Route>,
     pub(crate) reshape: Option<Reshape>,
     pub(crate) call_timeout: Option<Duration>,
@@ -58,7 +64,7 @@ impl Destination {
 
     /// A byte transport whose records pass `seal` just before they are written.
     pub fn sealed(transport: impl ByteTransport, seal: impl Seal) -> Self {
-        Self::of(Shape::Bytes(Box::new(transport), Some(Box::new(seal))))
+        Self::of(Shape::Bytes(Box::new(transport), Some(Box::new(seal))), lane::start_bytes)
     }
 
     /// The lowest level that it takes, of those that pass the logger's.
@@ -171,10 +177,13 @@ impl Destination {
     /// Names one that cannot be used.
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), OptionError> {
-        match (&self.shape, self.batch_setting) {
-            (Shape::Batch(_), _) => self.batching.check(),
-            (_, None) => Ok(()),
-            (_, Some(setting)) => Err(OptionError::new(
+        if self.sends_batches() { self.batching.check() } else { self.check_has_no_batch_setting() }
+    }
+
+    pub(crate) fn check_has_no_batch_setting(&self) -> Result<(), OptionError> {
+        match self.batch_setting {
+            None => Ok(()),
+            Some(setting) => Err(OptionError::new(
                 setting,
                 "it is for a transport that sends batches, such as a database or an HTTP endpoint; leave it out",
             )),
@@ -186,7 +195,7 @@ impl Destination {
         Self { batch_setting: Some(setting), ..self }
     }
 
-    fn of(shape: Shape) -> Self {
+    fn of(shape: Shape, start: Start) -> Self {
         let (modules, size) = match &shape {
             Shape::Direct(transport) => (transport.driver_modules(), Size::default()),
             Shape::Bytes(transport, _) => {
@@ -205,6 +214,7 @@ impl Destination {
             batching: Box::default(),
             batch_setting: None,
             shape,
+            start,
         }
     }
 }

@@ -1,15 +1,14 @@
 //! The default diagnostics handler.
 
-use std::{
-    io::{self, Write},
-    sync::Mutex,
-    time::{Duration, Instant},
-};
+use std::{sync::Mutex, time::Duration};
 
 use magic_core::visible;
 
 use super::{Diagnostic, DiagnosticKind};
-use crate::{fork::PerProcess, sync::lock};
+use crate::{
+    fork::PerProcess,
+    sync::{Instant, lock},
+};
 
 /// The least time between two lines on standard error about the same kind of fault.
 const QUIET_PERIOD: Duration = Duration::from_secs(10);
@@ -26,11 +25,18 @@ pub(super) fn throttled() -> impl Fn(&Diagnostic<'_>) + Send + Sync {
 pub(super) fn print(diagnostic: &Diagnostic<'_>, skipped: u64) {
     if diagnostic.is_fault() {
         let more = if skipped > 0 { format!(" (and {skipped} like it)") } else { String::new() };
-        _ = write(format!("magiclogger: {}{more}\n", visible(&diagnostic.to_string())).as_bytes());
+        let line = format!("magiclogger: {}{more}\n", visible(&diagnostic.to_string()));
+        cfg_select! {
+            target_os = "unknown" => crate::web::warn(line.trim_end()),
+            _ => _ = write(line.as_bytes()),
+        }
     }
 }
 
-fn write(line: &[u8]) -> io::Result<()> {
+#[cfg(not(target_os = "unknown"))]
+fn write(line: &[u8]) -> std::io::Result<()> {
+    use std::io::{self, Write};
+
     // In the child of a fork, the stream's lock may be held by a thread that is not there.
     #[cfg(unix)]
     if crate::process::generation() > 0 {

@@ -15,7 +15,7 @@ use crate::{
     account::Loss,
     buffer::{Buffer, Size},
     site::Site,
-    sync::contain,
+    sync::{CAN_WAIT, contain},
 };
 
 /// Waking the writer is what makes a call slow, so it is woken rarely. The age leaves it 30 ms of
@@ -79,7 +79,7 @@ impl ByteSink {
 
     /// When to start a round. Without a pace, each caller runs one.
     pub(super) fn pace(&self) -> Option<Pace> {
-        (self.transport.write_mode() == WriteMode::Buffered).then_some(PACE)
+        (CAN_WAIT && self.transport.write_mode() == WriteMode::Buffered).then_some(PACE)
     }
 
     /// How many records from the front of `chunk` to deliver at once.

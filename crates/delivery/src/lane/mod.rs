@@ -51,6 +51,12 @@ pub(crate) trait Lane: Send + Sync {
         false
     }
 
+    /// Whether a request that has begun has yet to be met.
+    #[cfg(target_os = "unknown")]
+    fn is_awaited(&self) -> bool {
+        false
+    }
+
     fn reopen(&self);
 
     fn stats(&self) -> Stats;
@@ -116,15 +122,36 @@ pub(crate) fn start(
     site: &Arc<Site>,
     destination: Destination,
 ) -> Result<Arc<dyn Lane>, OpenError> {
-    let Destination { shape, capacity, batching, call_timeout, .. } = destination;
-    let lane: Arc<dyn Lane> = match shape {
-        Shape::Direct(transport) => Arc::new(DirectLane::new(site, transport.into())),
-        Shape::Bytes(transport, seal) => {
-            QueuedLane::start(site, ByteSink::new(site, transport, seal), capacity)?
-        }
-        Shape::Batch(transport) => BatchLane::start(site, transport, capacity, *batching)?,
-    };
-    Ok(Tailored::around(lane, site, call_timeout))
+    let (start, call_timeout) = (destination.start, destination.call_timeout);
+    Ok(Tailored::around(start(site, destination)?, site, call_timeout))
+}
+
+/// Starts the lane of one shape. A destination carries its own, so that a program holds the code of no other.
+pub(crate) type Start = fn(&Arc<Site>, Destination) -> Result<Arc<dyn Lane>, OpenError>;
+
+pub(crate) fn start_direct(
+    site: &Arc<Site>,
+    destination: Destination,
+) -> Result<Arc<dyn Lane>, OpenError> {
+    let Shape::Direct(transport) = destination.shape else { unreachable!() };
+    Ok(Arc::new(DirectLane::new(site, transport.into())))
+}
+
+pub(crate) fn start_bytes(
+    site: &Arc<Site>,
+    destination: Destination,
+) -> Result<Arc<dyn Lane>, OpenError> {
+    let Shape::Bytes(transport, seal) = destination.shape else { unreachable!() };
+    Ok(QueuedLane::start(site, ByteSink::new(site, transport, seal), destination.capacity)?)
+}
+
+pub(crate) fn start_batches(
+    site: &Arc<Site>,
+    destination: Destination,
+) -> Result<Arc<dyn Lane>, OpenError> {
+    destination.batching.check()?;
+    let Shape::Batch(transport) = destination.shape else { unreachable!() };
+    Ok(BatchLane::start(site, transport, destination.capacity, *destination.batching)?)
 }
 
 /// Formats a record and has `push` queue it or count it as lost. Any loss is reported.

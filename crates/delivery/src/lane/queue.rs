@@ -18,12 +18,12 @@ use crate::{
     DropReason, Health, Stats,
     account::{Account, Loss},
     buffer::{Buffer, Size},
-    sync::{Deadline, lock},
+    sync::{CAN_WAIT, Deadline, lock},
 };
 
-/// The most that a buffer reserves up front. Untouched pages cost no memory.
-const MAX_RESERVED_BYTES: usize = 8 << 20;
-const MAX_RESERVED_RECORDS: usize = 1 << 16;
+/// The most that a buffer reserves up front. Untouched pages cost no memory, except in a browser.
+const MAX_RESERVED_BYTES: usize = if CAN_WAIT { 8 << 20 } else { 1 << 10 };
+const MAX_RESERVED_RECORDS: usize = if CAN_WAIT { 1 << 16 } else { 1 };
 
 type Cause = Cow<'static, str>;
 

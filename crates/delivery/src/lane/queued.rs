@@ -10,7 +10,7 @@ use std::{
 use magic_core::{Chunk, Formatter, Level, Opener, Timestamp, Transport};
 
 use super::{
-    Capacity, Finish, Formats, Lane, Request,
+    Caller, Capacity, Finish, Formats, Lane, Request,
     bytes::ByteSink,
     direct::DirectLane,
     driving::{Driving, unless_driving},
@@ -23,7 +23,7 @@ use crate::{
     buffer::Buffer,
     diagnostics::Failed,
     site::{Site, failure},
-    sync::{Deadline, contain, lock},
+    sync::{CAN_WAIT, Deadline, contain, lock},
 };
 
 pub(super) struct QueuedLane {
@@ -48,8 +48,10 @@ impl QueuedLane {
             queue: Queue::new(capacity, sink.pace()),
             writer: Mutex::new(Some((sink, reserve(capacity)))),
         });
-        let writer = Arc::clone(&lane);
-        thread::Builder::new().name("magic-writer".into()).spawn(move || writer.run())?;
+        if CAN_WAIT {
+            let writer = Arc::clone(&lane);
+            thread::Builder::new().name("magic-writer".into()).spawn(move || writer.run())?;
+        }
         Ok(lane)
     }
 
@@ -62,6 +64,10 @@ impl QueuedLane {
                 break;
             }
         }
+        self.finish();
+    }
+
+    fn finish(&self) {
         let writer = lock(&self.writer).take();
         let closed = contain(|| writer.map_or(Ok(()), |(mut sink, _)| sink.close()));
         self.queue.finish(failure("close", closed.flatten()));
@@ -163,7 +169,10 @@ impl Lane for QueuedLane {
         if closing {
             self.queue.ask_for_close(&mut state);
         }
-        Box::new(move |deadline, _| {
+        Box::new(move |deadline, caller| {
+            if !CAN_WAIT && caller == Caller::Outside && self.run_round() {
+                self.finish();
+            }
             let done = |state: &State| state.finished || (!closing && state.rounds_ended >= round);
             let deadline = unless_driving(self, deadline);
             let mut state = self.queue.wait(self.queue.lock(), deadline, done);

@@ -85,6 +85,11 @@ impl Lane for Tailored {
         self.inner.is_full()
     }
 
+    #[cfg(target_os = "unknown")]
+    fn is_awaited(&self) -> bool {
+        self.inner.is_awaited()
+    }
+
     fn reopen(&self) {
         self.inner.reopen();
     }

@@ -26,7 +26,9 @@ use std::{fmt, sync::Arc};
 use magic_core::{Appearance, BoxError, DefaultTheme, Formatter, Record, Theme};
 pub use span::spans;
 
-use crate::span::{css, escaped};
+use magic_core::css;
+
+use crate::span::escaped;
 
 /// HTML, one `<div class="record">` a record, with its looks in `style` attributes.
 #[derive(Clone)]

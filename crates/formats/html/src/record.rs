@@ -2,7 +2,9 @@
 
 use magic_core::{Appearance, ErrorInfo, Field, Record, Theme, Value, quoted};
 
-use crate::span::{css, escaped, spans, spans_over};
+use magic_core::css;
+
+use crate::span::{escaped, spans, spans_over};
 
 pub(crate) fn html(record: &Record<'_>, theme: &dyn Theme) -> String {
     let page = Page {

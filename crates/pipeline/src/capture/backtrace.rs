@@ -1,17 +1,21 @@
 //! The stack of a logged error.
 
-use std::{backtrace::Backtrace, fmt::Debug};
+use std::fmt::Debug;
 
 /// Where `anyhow` saw the error arise, if it noted that, and else where it is being logged.
 pub(super) fn stack_of(wrapper: Option<&dyn Debug>) -> String {
     let report = wrapper.map(|wrapper| format!("{wrapper:?}")).unwrap_or_default();
     match report.rsplit_once("\n\nStack backtrace:\n") {
         Some((_, frames)) => frames.to_owned(),
-        None => without_our_frames(&Backtrace::force_capture().to_string()),
+        #[cfg(target_os = "unknown")]
+        None => magic_delivery::support::call_stack().unwrap_or_default(),
+        #[cfg(not(target_os = "unknown"))]
+        None => without_our_frames(&std::backtrace::Backtrace::force_capture().to_string()),
     }
 }
 
 /// Leaves out the frames of the logging call itself. Each starts with a line such as `  3: main`.
+#[cfg(not(target_os = "unknown"))]
 fn without_our_frames(stack: &str) -> String {
     fn function(line: &str) -> Option<&str> {
         line.trim_start()

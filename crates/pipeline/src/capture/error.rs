@@ -9,6 +9,8 @@ use std::{
 
 use bumpalo::collections::{String, Vec};
 use magic_core::{BoxError, ErrorInfo, Field, Object};
+
+use crate::used;
 use magic_delivery::support::contain;
 
 use super::{Arena, ErrorRef, TOO_DEEP, backtrace::stack_of};
@@ -152,7 +154,9 @@ fn capture_chain<'a>(
                 return links.push(unnamed(TOO_DEEP, arena));
             }
             let mut members = describe(link, links.is_empty() && policy.has_backtraces, arena);
-            if let Some(serializer) = &policy.serializer {
+            if let Some(serializer) =
+                policy.serializer.as_ref().filter(|_| used::ERROR_OPTIONS.is_used())
+            {
                 let stored = reserialize(link.error, &mut members, serializer, arena);
                 members = stored.unwrap_or_else(|panic| unnamed(arena.placeholder(panic), arena));
             }
@@ -179,7 +183,7 @@ fn describe<'a>(link: Link<'_>, wants_stack: bool, arena: &'a Arena) -> Members<
     let name = link.type_name.and_then(|name| short_type_name(name, arena));
     let mut members = unnamed(arena.format(format_args!("{error}")), arena);
     members[0] = Field::new("name", name.unwrap_or_else(|| debug_name(error, arena)));
-    if wants_stack {
+    if wants_stack && used::ERROR_OPTIONS.is_used() {
         members.push(Field::new("stack", &*arena.bump.alloc_str(&stack_of(link.wrapper))));
     }
     let code = link.error.downcast_ref().and_then(io::Error::raw_os_error);

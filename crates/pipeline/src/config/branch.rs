@@ -17,6 +17,7 @@ use crate::{
     Logger,
     family::{Family, Remains},
     levels::{Interest, Levels, tell_watchers},
+    used,
 };
 
 /// Where a child logger's branch goes, should it ever be changed.
@@ -143,7 +144,7 @@ impl Logger {
             let _exclusive = exclusive();
             present = self.branch().config();
             let checked = check(&present)?;
-            let branch = match seats.split_first() {
+            let branch = match seats.split_first().filter(|_| used::CHILDREN.is_used()) {
                 Some((seat, above)) => seat.branch.get_or_init(|| {
                     let branch = Branch::new(Arc::downgrade(family), above.to_vec());
                     // Other threads will read it before it is refreshed.

@@ -5,15 +5,17 @@
 //! that a logging call reads it without a lock. Any other logger uses its nearest ancestor's.
 
 mod branch;
+mod by_name;
 mod table;
 
 use std::{
-    collections::BTreeMap,
     hash::{DefaultHasher, Hash, Hasher},
     sync::Arc,
 };
 
 pub(crate) use branch::{Branch, Seat};
+pub(crate) use by_name::ByName;
+use magic_core::sorting::sort_stable;
 use magic_delivery::{Outlet, Route};
 pub(crate) use table::{Item, Retiring, Table};
 
@@ -22,6 +24,7 @@ use crate::{
     levels::{LevelChoices, LevelRules, Levels},
     settings::Settings,
     stop::Stop,
+    used,
 };
 
 /// What was chosen for one logger.
@@ -29,7 +32,7 @@ use crate::{
 pub(crate) struct Layer {
     pub(crate) levels: LevelChoices,
     pub(crate) transports: Table<Outlet>,
-    pub(crate) routes: BTreeMap<String, Route>,
+    pub(crate) routes: ByName<Route>,
     pub(crate) groups: GroupChoices,
     pub(crate) plugins: Table<Arc<Stop>>,
     pub(crate) mutes_context: Option<bool>,
@@ -79,33 +82,33 @@ impl Config {
         settings: &Settings,
     ) -> Self {
         let (mut config, mut transports, mut routes) =
-            (Self::default(), Vec::new(), BTreeMap::new());
+            (Self::default(), Vec::new(), ByName::default());
         for layer in layers {
             config.levels.apply(&layer.levels);
-            config.groups.apply(&layer.groups);
+            if used::GROUPS.is_used() {
+                config.groups.apply(&layer.groups);
+            }
             layer.transports.apply(&mut transports);
-            layer.plugins.apply(&mut config.plugins);
-            routes.extend(layer.routes.clone());
+            if used::PLUGINS.is_used() {
+                layer.plugins.apply(&mut config.plugins);
+            }
+            for (name, route) in layer.routes.iter() {
+                routes.insert(name.clone(), route.clone());
+            }
             config.mutes_context = layer.mutes_context.unwrap_or(config.mutes_context);
             config.mutes_fields = layer.mutes_fields.unwrap_or(config.mutes_fields);
         }
-        let with_route = |item: Item<Outlet>| Way { route: routes.remove(&*item.name), item };
+        let with_route = |item: Item<Outlet>| Way { route: routes.remove(&item.name), item };
         config.ways = transports.into_iter().map(with_route).collect();
         config.is_routed =
             config.ways.iter().any(|way| way.route.is_some() || !way.item.is_enabled)
                 || !config.groups.rules.is_empty()
                 || config.groups.ungrouped.is_some();
 
-        config.plugins.sort_by_key(|item| item.value.place);
-        let enabled = config.plugins.iter().filter(|item| item.is_enabled);
-        config.stops = enabled.map(|item| Arc::clone(&item.value)).collect();
-        let mut hasher = DefaultHasher::new();
-        (config.mutes_context, Vec::from_iter(config.stops.iter().map(|stop| stop.id)))
-            .hash(&mut hasher);
-        config.context_key = hasher.finish();
-
-        let lowest = config.stops.iter().filter_map(|stop| stop.lowest_level).min();
-        config.levels.for_plugins = lowest.map_or(Levels::NONE, Levels::from);
+        config.context_key = config.mutes_context.into();
+        if used::PLUGINS.is_used() && !config.plugins.is_empty() {
+            config.line_up_plugins();
+        }
         let drivers = config.ways.iter().flat_map(|way| way.item.value.driver_modules());
         config.levels.drivers = drivers.cloned().collect();
         config.levels.exits_on_fatal = settings.fatal_exit_code.is_some();
@@ -115,6 +118,24 @@ impl Config {
         let is_plain = !config.is_routed && config.stops.is_empty() && !config.mutes_fields;
         config.plain_levels = if is_plain { config.written_everywhere } else { Levels::NONE };
         config
+    }
+
+    fn line_up_plugins(&mut self) {
+        sort_stable(&mut self.plugins, |item| item.value.place);
+        let enabled = self.plugins.iter().filter(|item| item.is_enabled);
+        self.stops = enabled.map(|item| Arc::clone(&item.value)).collect();
+        let mut hasher = DefaultHasher::new();
+        (self.mutes_context, Vec::from_iter(self.stops.iter().map(|stop| stop.id)))
+            .hash(&mut hasher);
+        self.context_key = hasher.finish();
+        let lowest = self.stops.iter().filter_map(|stop| stop.lowest_level).min();
+        self.levels.for_plugins = lowest.map_or(Levels::NONE, Levels::from);
+    }
+
+    /// Whether any is switched on.
+    #[inline(always)]
+    pub(crate) fn has_plugins(&self) -> bool {
+        used::PLUGINS.is_used() && !self.stops.is_empty()
     }
 
     pub(crate) fn way(&self, name: &str) -> Option<&Way> {

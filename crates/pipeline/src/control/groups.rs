@@ -8,7 +8,13 @@ use crate::{Group, Logger, SetupError, config::Config};
 impl Logger {
     /// Each group's name and rule, sorted by name.
     pub fn groups(&self) -> Vec<(String, Group)> {
-        self.branch().config().groups.rules.clone().into_iter().collect()
+        self.branch()
+            .config()
+            .groups
+            .rules
+            .iter()
+            .map(|(name, rule)| (name.clone(), rule.clone()))
+            .collect()
     }
 
     /// Adds a group, or replaces its rule.
@@ -86,7 +92,7 @@ impl Logger {
 
 impl Config {
     fn group(&self, name: &str) -> Result<Group, SetupError> {
-        let known = || self.groups.rules.keys().cloned().collect();
+        let known = || self.groups.rules.iter().map(|(name, _)| name.clone()).collect();
         self.groups
             .rules
             .get(name)

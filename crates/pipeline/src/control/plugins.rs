@@ -10,6 +10,7 @@ use crate::{
     config::{Config, Item},
     dispatch::Dispatch,
     stop::Stop,
+    used,
 };
 
 /// Plugins. After a change, each logger shows its context to the plugins afresh, so a redactor that is
@@ -35,6 +36,7 @@ impl Logger {
     /// Fails if the name is taken, or a thread cannot be started.
     #[doc(alias = "use")]
     pub fn add_plugin(&self, name: &str, plugin: impl Plugin) -> Result<(), SetupError> {
+        used::PLUGINS.note();
         self.add_shared_plugin(name, Arc::new(plugin))
     }
 

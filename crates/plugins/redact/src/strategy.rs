@@ -2,7 +2,6 @@
 
 use std::{
     fmt,
-    hash::{BuildHasher, RandomState},
     sync::{Arc, LazyLock},
 };
 
@@ -101,11 +100,7 @@ impl Strategy {
             How::Truncate(shown) => secret.chars().take(allowed(*shown)).chain(['…']).collect(),
             How::Hash(key) => format!("[hash-{}]", digest(key, secret)),
             How::Token(vault) => {
-                // The standard library seeds its hash maps from the system's source of secrets.
-                static KEY: LazyLock<[[u8; 8]; 4]> = LazyLock::new(|| {
-                    let state = RandomState::new();
-                    [0, 1, 2, 3].map(|part| state.hash_one(part).to_le_bytes())
-                });
+                static KEY: LazyLock<[[u8; 8]; 4]> = LazyLock::new(secret_key);
                 let token = format!("[token-{}]", digest(KEY.as_flattened(), secret));
                 vault.iter().for_each(|vault| vault(&token, secret));
                 token
@@ -151,6 +146,20 @@ impl fmt::Debug for Strategy {
             How::Hash(_) => f.write_str("hash(..)"),
             How::Token(_) => f.write_str("token()"),
             How::Remove => f.write_str("remove()"),
+        }
+    }
+}
+
+fn secret_key() -> [[u8; 8]; 4] {
+    cfg_select! {
+        target_os = "unknown" => {
+            [(); 4].map(|()| getrandom::u64().expect("every browser has `crypto`").to_le_bytes())
+        }
+        _ => {
+            use std::hash::{BuildHasher, RandomState};
+            // The standard library seeds its hash maps from the system's source of secrets.
+            let state = RandomState::new();
+            [0, 1, 2, 3].map(|part| state.hash_one(part).to_le_bytes())
         }
     }
 }

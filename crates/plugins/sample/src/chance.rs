@@ -11,6 +11,9 @@ pub(crate) struct Dice(AtomicU64);
 
 impl Dice {
     pub(crate) fn new(seed: Option<u64>) -> Self {
+        // There the hash keys are the same in every page, and each would keep the same records.
+        #[cfg(target_os = "unknown")]
+        let seed = seed.or_else(|| getrandom::u64().ok());
         Self(AtomicU64::new(seed.unwrap_or_else(|| RandomState::new().hash_one(()))))
     }
 

@@ -9,8 +9,9 @@ use std::{
         Arc, Mutex, MutexGuard, PoisonError,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
-    time::Instant,
 };
+
+use crate::Instant;
 
 use magic_core::{
     Field, Level, Object, Styled, StyledText,

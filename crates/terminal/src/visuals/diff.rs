@@ -7,7 +7,7 @@
 
 use std::{
     collections::{HashMap, HashSet},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use magic_core::{
@@ -18,7 +18,7 @@ use serde::Serialize;
 use similar::{Algorithm, DiffOp, DiffTag, TextDiff, capture_diff_slices_deadline};
 
 use super::diff_lines;
-use crate::text::painted;
+use crate::{Instant, text::painted};
 
 pub(super) const DIFF: Drawer = Drawer::new("magic.diff", diff_lines::draw);
 

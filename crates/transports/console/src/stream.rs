@@ -65,9 +65,14 @@ impl Stream {
     }
 
     pub(crate) fn size(self) -> Option<(usize, usize)> {
-        let size = match self {
-            Self::Stdout => terminal_size::terminal_size_of(io::stdout()),
-            Self::Stderr => terminal_size::terminal_size_of(io::stderr()),
+        let size = cfg_select! {
+            any(unix, windows) => {
+                match self {
+                    Self::Stdout => terminal_size::terminal_size_of(io::stdout()),
+                    Self::Stderr => terminal_size::terminal_size_of(io::stderr()),
+                }
+            }
+            _ => terminal_size::terminal_size(),
         };
         size.map(|(width, height)| (width.0.into(), height.0.into()))
     }

@@ -9,11 +9,11 @@ use std::{
 
 use magic_core::{Batch, BatchTransport, BoxError, BoxFuture, Formatter, Outcome};
 
-use super::executor::{Executor, run_plain};
+use super::{BatchLane, executor::Executor, state::Phase};
 use crate::{
     buffer::{Buffer, Size},
     lane::append,
-    rules::Answer,
+    rules::{Answer, Way},
     sync::{Deadline, contain},
 };
 
@@ -22,8 +22,17 @@ use crate::{
 pub(super) struct Patience<'a> {
     pub(super) executor: &'a Executor,
     pub(super) timeout: Duration,
-    /// Asked each time the call is pending. It sees to it that the task is woken when that changes.
-    pub(super) is_called_off: &'a dyn Fn(&Context<'_>) -> bool,
+    pub(super) lane: &'a BatchLane,
+    pub(super) way: Way,
+}
+
+impl Patience<'_> {
+    /// A call to the primary ends when the lane runs out of time, which leaves the rest for the fallback.
+    /// This sees to it that the task is woken when that happens.
+    fn is_called_off(self, context: &Context<'_>) -> bool {
+        _ = self.lane.bell.poll(context);
+        self.way == Way::Primary && self.lane.lock().phase >= Phase::OutOfTime
+    }
 }
 
 /// Why a call gave no result.
@@ -73,7 +82,11 @@ impl Driver {
     }
 
     /// Sends the batch, after opening the transport if need be. It gives nothing if that is called off.
-    pub(super) fn attempt(&mut self, batch: Batch<'_>, patience: Patience<'_>) -> Option<Answer> {
+    pub(super) async fn attempt(
+        &mut self,
+        batch: Batch<'_>,
+        patience: Patience<'_>,
+    ) -> Option<Answer> {
         let formatted = match self.format(batch) {
             Ok(formatted) => formatted,
             Err((places, cause)) => {
@@ -95,7 +108,8 @@ impl Driver {
                 }
                 transport.send(batch).await
             })
-        });
+        })
+        .await;
         match sent {
             Ok(outcome) => Some(Answer::Sent(outcome)),
             Err(Cut::CalledOff) => None,
@@ -127,18 +141,18 @@ impl Driver {
     }
 
     /// Does the transport's periodic work, if that is due.
-    pub(super) fn tick(&mut self, patience: Patience<'_>) -> Result<(), BoxError> {
+    pub(super) async fn tick(&mut self, patience: Patience<'_>) -> Result<(), BoxError> {
         if !self.next_tick.has_passed() {
             return Ok(());
         }
-        let ticked = call(self.needs_tokio, patience, || self.transport.tick());
+        let ticked = call(self.needs_tokio, patience, || self.transport.tick()).await;
         self.next_tick = Deadline::after(self.tick_interval);
         settle(ticked, patience)
     }
 
-    pub(super) fn close(mut self, patience: Patience<'_>) -> Result<(), BoxError> {
+    pub(super) async fn close(mut self, patience: Patience<'_>) -> Result<(), BoxError> {
         let closed = if self.is_open {
-            settle(call(self.needs_tokio, patience, || self.transport.close()), patience)
+            settle(call(self.needs_tokio, patience, || self.transport.close()).await, patience)
         } else {
             Ok(())
         };
@@ -146,23 +160,29 @@ impl Driver {
     }
 }
 
-fn call<'a, T>(
+async fn call<'a, T>(
     in_tokio: bool,
     patience: Patience<'_>,
     start: impl FnOnce() -> BoxFuture<'a, T>,
 ) -> Result<T, Cut> {
-    let result = contain(|| {
+    let begin = || {
         let mut future = start();
-        let poll = |context: &mut Context<'_>| match future.as_mut().poll(context) {
-            Poll::Pending if (patience.is_called_off)(context) => Poll::Ready(Err(Cut::CalledOff)),
+        move |context: &mut Context<'_>| match future.as_mut().poll(context) {
+            Poll::Pending if patience.is_called_off(context) => Poll::Ready(Err(Cut::CalledOff)),
             polled => polled.map(Ok),
-        };
-        if in_tokio {
-            patience.executor.run(patience.timeout, poll)
-        } else {
-            run_plain(patience.timeout, poll)
         }
-    });
+    };
+    let result = cfg_select! {
+        // There a panic ends the program.
+        target_os = "unknown" => {{
+            _ = in_tokio;
+            Ok(patience.executor.wait(patience.timeout, begin()).await)
+        }}
+        _ => contain(|| match in_tokio {
+            true => patience.executor.run(patience.timeout, begin()),
+            false => super::executor::run_plain(patience.timeout, begin()),
+        }),
+    };
     result.map_err(Cut::Panicked)?.unwrap_or(Err(Cut::TimedOut))
 }
 

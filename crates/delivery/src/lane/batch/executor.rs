@@ -1,42 +1,48 @@
-//! Running a transport's futures on the sender's thread, and waking that thread.
+//! Running a transport's futures on the sender's thread.
 
 use std::{
     future, io,
     pin::pin,
-    sync::{Arc, Mutex},
+    sync::Arc,
     task::{Context, Poll, Wake, Waker},
     thread::{self, Thread},
     time::Duration,
 };
 
-use crate::{
-    reentry::Gate,
-    sync::{Deadline, lock},
-};
-
-/// Tells the sender that something has changed. It keeps one ring until that is heard.
-#[derive(Default)]
-pub(super) struct Bell(Mutex<(bool, Option<Waker>)>);
-
-impl Bell {
-    pub(super) fn ring(&self) {
-        let (_, waker) = std::mem::replace(&mut *lock(&self.0), (true, None));
-        waker.into_iter().for_each(Waker::wake);
-    }
-
-    /// Whether it has rung. The next ring wakes the task either way.
-    pub(super) fn poll(&self, context: &Context<'_>) -> Poll<()> {
-        let (has_rung, _) =
-            std::mem::replace(&mut *lock(&self.0), (false, Some(context.waker().clone())));
-        if has_rung { Poll::Ready(()) } else { Poll::Pending }
-    }
-}
+use super::BatchLane;
+use crate::{lane::driving::Driving, reentry::Gate, sync::Deadline};
 
 /// A tokio runtime, if one was asked for. It has no thread for tasks: they run while the sender waits in it.
 #[derive(Default)]
 pub(super) struct Executor {
     #[cfg(feature = "tokio")]
     runtime: Option<tokio::runtime::Runtime>,
+}
+
+impl Executor {
+    /// Runs the sender that `start` makes, on a thread of its own.
+    pub(super) fn spawn(
+        self,
+        lane: Arc<BatchLane>,
+        start: impl AsyncFnOnce(&BatchLane, &Self) + Send + 'static,
+    ) -> io::Result<()> {
+        let run = move || {
+            lane.site.host.gate.enter_for_good();
+            let _working = (Driving::begin(&*lane), self.enter());
+            let mut sender = pin!(start(&lane, &self));
+            run_plain(Duration::MAX, |context| sender.as_mut().poll(context));
+        };
+        thread::Builder::new().name("magic-sender".into()).spawn(run).map(drop)
+    }
+
+    /// As [`Executor::run`], which blocks.
+    pub(super) async fn wait<T>(
+        &self,
+        limit: Duration,
+        poll: impl FnMut(&mut Context<'_>) -> Poll<T>,
+    ) -> Option<T> {
+        self.run(limit, poll)
+    }
 }
 
 #[cfg(feature = "tokio")]

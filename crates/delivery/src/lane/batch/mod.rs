@@ -4,11 +4,15 @@
 //! delivery's rules. With a spool, the *spooler* moves the backlog to disk, whatever the sender is busy
 //! with, and the sender takes from there.
 
+mod bell;
 mod dead_letter;
 mod driver;
+#[cfg_attr(target_os = "unknown", path = "event_loop.rs")]
 mod executor;
 mod fallback;
 mod intake;
+#[cfg(target_os = "unknown")]
+mod leaving;
 mod sender;
 mod spooler;
 mod start;
@@ -23,8 +27,8 @@ use std::{
 use magic_core::Formatter;
 
 use self::{
+    bell::Bell,
     driver::Driver,
-    executor::Bell,
     spooler::SPOOL_PAUSE,
     state::{Gaps, Phase, State, Watch},
 };
@@ -38,7 +42,7 @@ use crate::{
     buffer::Size,
     site::Site,
     spool::Spool,
-    sync::{Deadline, lock},
+    sync::{CAN_WAIT, Deadline, lock},
 };
 
 pub(super) struct BatchLane {
@@ -61,6 +65,8 @@ pub(super) struct BatchLane {
     /// Each of these is locked before the state, and is empty once it is closed.
     primary: Mutex<Option<Driver>>,
     spool: Option<Mutex<Option<Spool>>>,
+    #[cfg(target_os = "unknown")]
+    last_resort: Option<leaving::LastResort>,
 }
 
 impl BatchLane {
@@ -89,6 +95,10 @@ impl BatchLane {
         request: Request,
         deadline: Deadline,
     ) -> MutexGuard<'_, State> {
+        // The sender goes on by itself, and ends a close once that is in vain.
+        if !CAN_WAIT {
+            return self.lock();
+        }
         let (allowed, deadline) = (deadline, unless_driving(self, deadline));
         // The sender cannot wait for itself, but it can for the spooler.
         if deadline.has_passed() && self.spool.is_some() {
@@ -133,13 +143,12 @@ impl Drop for Watching<'_> {
 impl Lane for BatchLane {
     fn submit(&self, formats: &mut Formats<'_>) -> Submission {
         let push = |bytes: &[u8], time, level| self.push(bytes, time, level, None).map(drop);
-        super::submission(super::enqueue(
-            self,
-            &self.site,
-            formats,
-            self.formatter.as_deref(),
-            push,
-        ))
+        let pushed = super::enqueue(self, &self.site, formats, self.formatter.as_deref(), push);
+        #[cfg(target_os = "unknown")]
+        if crate::web::is_left() {
+            self.send_before_leaving();
+        }
+        super::submission(pushed)
     }
 
     fn submit_critical(&self, formats: &mut Formats<'_>, deadline: Deadline) -> Finish<'_> {
@@ -173,6 +182,11 @@ impl Lane for BatchLane {
 
     fn begin(&self, request: Request) -> Finish<'_> {
         let closing = request.closes();
+        #[cfg(target_os = "unknown")]
+        if std::thread::panicking() {
+            self.use_last_resort();
+            return Box::new(|_, _| None);
+        }
         let mut state = self.lock();
         // A destination that is known to be down would cost each call its whole timeout.
         if request == Request::Await && (state.is_overdue || state.is_stuck) {
@@ -190,7 +204,7 @@ impl Lane for BatchLane {
                 state.is_overdue |= request == Request::Await && ahead > 0;
                 return None;
             }
-            let is_late = closing && state.phase != Phase::Finished && ahead == 0;
+            let is_late = CAN_WAIT && closing && state.phase != Phase::Finished && ahead == 0;
             let failure =
                 state.close_failure.take().or(is_late.then(|| "did not close in time".into()));
             let (spooled, obstacle) = (state.spooled_among(ahead), state.obstacle.clone());
@@ -206,6 +220,12 @@ impl Lane for BatchLane {
     fn is_full(&self) -> bool {
         let state = self.lock();
         state.is_stalled || !self.has_room(&state, super::SIZABLE_RECORD)
+    }
+
+    #[cfg(target_os = "unknown")]
+    fn is_awaited(&self) -> bool {
+        let state = self.lock();
+        state.watches.iter().any(|watch| !state.is_over(watch))
     }
 
     fn reopen(&self) {}
@@ -227,6 +247,9 @@ impl Lane for BatchLane {
     }
 
     fn inspect(&self, look: &mut dyn FnMut(&dyn Any)) {
+        if !CAN_WAIT && self.primary.try_lock().is_err() {
+            return;
+        }
         lock(&self.primary).iter().for_each(|driver| look(driver.transport()));
     }
 

@@ -21,8 +21,14 @@ use super::{
     state::{Phase, State},
 };
 use crate::{
-    OpenError, buffer::Size, destination::Batching, lane::Capacity, rules::Rules, site::Site,
-    spool::Spool, sync::Deadline,
+    OpenError,
+    buffer::Size,
+    destination::Batching,
+    lane::Capacity,
+    rules::Rules,
+    site::Site,
+    spool::Spool,
+    sync::{CAN_WAIT, Deadline},
 };
 
 impl BatchLane {
@@ -46,6 +52,9 @@ impl BatchLane {
             formatter if keeps_lines => (None, formatter),
             formatter => (formatter, None),
         };
+        #[cfg(target_os = "unknown")]
+        // It sends the queued bytes as they are.
+        let last_resort = transport.last_resort().filter(|_| late.is_none());
         let primary = Driver::new(transport, max_batch, late);
 
         let executor = if [&primary].into_iter().chain(&fallback).any(Driver::needs_tokio) {
@@ -81,27 +90,25 @@ impl BatchLane {
             progress: Default::default(),
             primary: Mutex::new(Some(primary)),
             spool: spool.map(|spool| Mutex::new(Some(spool))),
+            #[cfg(target_os = "unknown")]
+            last_resort,
         });
 
-        let (for_spooler, for_sender) = (Arc::clone(&lane), Arc::clone(&lane));
-        let spooler = lane
-            .spool
-            .as_ref()
-            .map(|_| named("magic-spooler").spawn(move || for_spooler.run_spooler()));
+        let for_spooler = Arc::clone(&lane);
+        let spooler = lane.spool.as_ref().map(|_| {
+            thread::Builder::new()
+                .name("magic-spooler".into())
+                .spawn(move || for_spooler.run_spooler())
+        });
         let spooler = spooler.transpose()?;
         let (rules, timeout) =
             (Rules::new(batching.policy, fallback.is_some()), batching.send_timeout);
-        let started = named("magic-sender").spawn(move || {
-            Sender::new(&for_sender, &executor, rules, fallback, dead_letters, timeout)
-                .run(spooler);
+        let started = executor.spawn(Arc::clone(&lane), async move |lane, executor| {
+            Sender::new(lane, executor, rules, fallback, dead_letters, timeout).run(spooler).await;
         });
         started.inspect_err(|_| lane.advance(&mut lane.lock(), Phase::Finished))?;
         Ok(lane)
     }
-}
-
-fn named(name: &str) -> thread::Builder {
-    thread::Builder::new().name(name.into())
 }
 
 /// Opens what the setting `option` names, if it names anything.
@@ -111,6 +118,11 @@ fn open<T>(
     open: impl FnOnce(&Path) -> io::Result<T>,
 ) -> Result<Option<T>, OptionError> {
     let Some(path) = path else { return Ok(None) };
+    OptionError::unless(
+        CAN_WAIT,
+        option,
+        "a browser has no files; leave it out, or use a fallback",
+    )?;
     OptionError::unless(!path.as_os_str().is_empty(), option, "the path is empty")?;
     let failed =
         |error| OptionError::new(option, format_args!("cannot use {}: {error}", path.display()));

@@ -50,6 +50,8 @@ pub(super) struct State {
     pub(super) obstacle: Option<String>,
     pub(super) phase: Phase,
     pub(super) close_failure: Option<String>,
+    #[cfg(target_os = "unknown")]
+    pub(super) leaving: super::leaving::Leaving,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

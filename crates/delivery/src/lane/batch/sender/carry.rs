@@ -1,6 +1,6 @@
 //! Doing what delivery's rules say, until a job is done.
 
-use std::{task::Context, time::Duration};
+use std::time::Duration;
 
 use super::{Sender, Source};
 use crate::{
@@ -13,36 +13,42 @@ use crate::{
     sync::lock,
 };
 
-impl Sender<'_> {
+impl<'a> Sender<'a> {
     /// Returns whether the job is done. One from the spool stays there when the lane runs out of time.
-    pub(super) fn carry(&mut self, job: &mut Job, source: Source) -> bool {
+    pub(super) async fn carry(&mut self, job: &mut Job, source: Source) -> bool {
         loop {
-            let state = self.lane.lock();
-            let is_awaited = !state.watches.is_empty() || state.phase > Phase::Open;
-            if state.phase >= Phase::OutOfTime {
+            let (is_awaited, phase) = {
+                let state = self.lane.lock();
+                (!state.watches.is_empty() || state.phase > Phase::Open, state.phase)
+            };
+            if phase >= Phase::OutOfTime {
                 self.rules.run_out_of_time();
                 if source == Source::Spool && !job.is_done() {
                     return false;
                 }
             }
-            drop(state);
             match self.rules.next(job, self.started.elapsed(), is_awaited) {
-                Step::Send(way) => self.attempt(job, way),
+                Step::Send(way) => self.attempt(job, way).await,
                 Step::Wait(wait) => {
                     self.release_watches(source);
-                    self.idle(wait);
-                    self.tick();
+                    self.idle(wait).await;
+                    self.tick().await;
                 }
                 Step::Done => return true,
             }
         }
     }
 
-    fn attempt(&mut self, job: &mut Job, way: Way) {
+    async fn attempt(&mut self, job: &mut Job, way: Way) {
         self.lane.lock().attempts += 1;
         let was_down = self.rules.is_down();
-        let answer =
-            self.with_driver(way, |driver, patience| driver.attempt(job.batch(), patience));
+        #[cfg(target_os = "unknown")]
+        self.lane.lock().leaving.attempt_begins(way);
+        let answer = self
+            .with_driver(way, async |driver, patience| driver.attempt(job.batch(), patience).await)
+            .await;
+        #[cfg(target_os = "unknown")]
+        self.lane.lock().leaving.attempt_ends();
         let Some(answer) = answer.flatten() else { return };
         self.rules.answer(job, way, answer, self.started.elapsed(), random());
 
@@ -89,16 +95,19 @@ impl Sender<'_> {
     }
 
     /// Waits for the bell or for a tick, up to `limit`.
-    pub(super) fn idle(&self, limit: Duration) {
+    pub(super) async fn idle(&self, limit: Duration) {
         let primary = lock(&self.lane.primary).as_ref().map(Driver::next_tick);
         let ticks = primary.into_iter().chain(self.fallback.as_ref().map(Driver::next_tick));
         let limit = ticks.map(|tick| tick.remaining()).fold(limit, Duration::min);
-        self.executor.run(limit, |context| self.lane.bell.poll(context));
+        self.executor.wait(limit, |context| self.lane.bell.poll(context)).await;
     }
 
-    pub(super) fn tick(&mut self) {
+    pub(super) async fn tick(&mut self) {
         for way in [Way::Primary, Way::Fallback] {
-            let ticked = self.with_driver(way, Driver::tick).unwrap_or(Ok(()));
+            let ticked = self
+                .with_driver(way, async |driver, patience| driver.tick(patience).await)
+                .await
+                .unwrap_or(Ok(()));
             // That it is down has been reported.
             if self.rules.failure(way).is_none() {
                 self.lane.site.check("do its periodic work", ticked);
@@ -106,30 +115,23 @@ impl Sender<'_> {
         }
     }
 
-    fn with_driver<T>(
+    #[allow(
+        clippy::await_holding_lock,
+        reason = "whoever else wants the transport is to wait for the call"
+    )]
+    async fn with_driver<T>(
         &mut self,
         way: Way,
-        call: impl FnOnce(&mut Driver, Patience<'_>) -> T,
+        call: impl AsyncFnOnce(&mut Driver, Patience<'_>) -> T,
     ) -> Option<T> {
-        let mut fallback = self.fallback.take();
-        let result = self.with_patience(way, |patience| match way {
-            Way::Primary => lock(&self.lane.primary).as_mut().map(|driver| call(driver, patience)),
-            Way::Fallback => fallback.as_mut().map(|driver| call(driver, patience)),
-        });
-        self.fallback = fallback;
-        result
+        let patience = self.patience(way);
+        Some(match way {
+            Way::Primary => call(lock(&self.lane.primary).as_mut()?, patience).await,
+            Way::Fallback => call(self.fallback.as_mut()?, patience).await,
+        })
     }
 
-    /// A call to the primary ends when the lane runs out of time, which leaves the rest for the fallback.
-    pub(super) fn with_patience<T>(&self, way: Way, call: impl FnOnce(Patience<'_>) -> T) -> T {
-        let is_called_off = |context: &Context<'_>| {
-            _ = self.lane.bell.poll(context);
-            way == Way::Primary && self.lane.lock().phase >= Phase::OutOfTime
-        };
-        call(Patience {
-            executor: self.executor,
-            timeout: self.send_timeout,
-            is_called_off: &is_called_off,
-        })
+    pub(super) fn patience(&self, way: Way) -> Patience<'a> {
+        Patience { executor: self.executor, timeout: self.send_timeout, lane: self.lane, way }
     }
 }

@@ -1,14 +1,12 @@
-//! The thread that takes batches, carries each through delivery's rules, and settles it.
+//! What takes batches, carries each through delivery's rules, and settles it.
+//!
+//! It is a future for the sake of browsers, where it is a task. Elsewhere it has a thread, which its
+//! executor blocks, so it is never pending.
 
 mod carry;
 mod plan;
 
-use std::{
-    io, mem,
-    ops::Range,
-    thread::JoinHandle,
-    time::{Duration, Instant},
-};
+use std::{io, mem, ops::Range, thread::JoinHandle, time::Duration};
 
 use magic_core::Timestamp;
 
@@ -26,12 +24,11 @@ use crate::{
     account::Loss,
     buffer::{Buffer, Size},
     diagnostics::Failed,
-    lane::driving::Driving,
     rules::{Job, Rules, Way},
     site::failure,
     spool::Front,
     stamp::random,
-    sync::{Deadline, lock},
+    sync::{Deadline, Instant, lock},
 };
 
 /// Under a lasting overflow, gap records are this far apart.
@@ -90,39 +87,44 @@ impl<'a> Sender<'a> {
         }
     }
 
-    pub(super) fn run(mut self, spooler: Option<JoinHandle<()>>) {
-        let (lane, executor) = (self.lane, self.executor);
-        lane.site.host.gate.enter_for_good();
-        let _working = (Driving::begin(lane), executor.enter());
+    pub(super) async fn run(mut self, spooler: Option<JoinHandle<()>>) {
+        let lane = self.lane;
         loop {
             let work = self.plan(&lane.lock());
             match work {
-                Work::Send(Source::Memory) => self.send_from_memory(),
-                Work::Send(Source::Spool) => self.send_from_spool(),
-                Work::Send(Source::Gaps) => self.send_gaps(),
-                Work::Wait(deadline) => self.idle(deadline.remaining()),
+                Work::Send(Source::Memory) => self.send_from_memory().await,
+                Work::Send(Source::Spool) => self.send_from_spool().await,
+                Work::Send(Source::Gaps) => self.send_gaps().await,
+                Work::Wait(deadline) => self.idle(deadline.remaining()).await,
                 Work::Finish => break,
             }
-            self.tick();
+            self.tick().await;
         }
 
         spooler.into_iter().for_each(|spooler| _ = spooler.join());
-        self.finish();
+        self.finish().await;
     }
 
-    fn send_from_memory(&mut self) {
+    /// The next batch of the backlog, and its place.
+    fn take_from_memory(&self) -> Option<(u64, Vec<Buffer>)> {
         let mut state = self.lane.lock();
         // The spool may have come back to life since this was planned.
         if state.spooling.records > 0 || (state.spooled() > 0 && state.phase < Phase::OutOfTime) {
-            return;
+            return None;
         }
         let (start, pages) = (state.backlog_start(), state.backlog.take(self.lane.max_batch));
         state.sending = Size::of_all(&pages);
         state.backlog_shrank();
-        drop(state);
+        Some((start, pages))
+    }
+
+    async fn send_from_memory(&mut self) {
+        let Some((start, pages)) = self.take_from_memory() else { return };
         self.spare.refill(pages);
+        #[cfg(target_os = "unknown")]
+        self.lane.lock().leaving.take_in_hand(self.spare.chunk());
         let mut job = Job::new(new_batch_id(), mem::take(&mut self.spare));
-        self.carry(&mut job, Source::Memory);
+        self.carry(&mut job, Source::Memory).await;
         let (lane, dead_lettered) = (self.lane, self.report(&job));
         let mut state = lane.lock();
         state.sending = Size::default();
@@ -131,7 +133,7 @@ impl<'a> Sender<'a> {
         self.spare = job.into_records();
     }
 
-    fn send_from_spool(&mut self) {
+    async fn send_from_spool(&mut self) {
         let lane = self.lane;
         let front = lane.with_spool(|spool| {
             let front = spool.front(mem::take(&mut self.spare))?;
@@ -148,7 +150,7 @@ impl<'a> Sender<'a> {
             Some(Ok(Front::Batch { id, records })) => {
                 self.last_read = records.marks.last().map(|mark| mark.timestamp());
                 let mut job = Job::new(id, records);
-                if !self.carry(&mut job, Source::Spool) {
+                if !self.carry(&mut job, Source::Spool).await {
                     lane.lock().spool_taken = job.keep_finished_front();
                 }
                 job
@@ -242,11 +244,11 @@ impl<'a> Sender<'a> {
         (gaps, records)
     }
 
-    fn send_gaps(&mut self) {
+    async fn send_gaps(&mut self) {
         (self.may_send_gaps, self.next_gaps) = (false, Deadline::after(GAP_INTERVAL));
         let (gaps, records) = self.take_gaps();
         let mut job = Job::new(new_batch_id(), records);
-        self.carry(&mut job, Source::Gaps);
+        self.carry(&mut job, Source::Gaps).await;
         let mut state = self.lane.lock();
         // A gap record that is rejected would be again.
         for loss in job.losses.iter().filter(|loss| loss.reason == DropReason::SendFailed) {
@@ -258,26 +260,27 @@ impl<'a> Sender<'a> {
     }
 
     /// Puts away or loses what is left, and closes the spool and the transports.
-    fn finish(mut self) {
+    async fn finish(mut self) {
         let lane = self.lane;
         self.rules.run_out_of_time();
         while !lane.lock().backlog.is_empty() {
-            self.send_from_memory();
+            self.send_from_memory().await;
         }
         let mut failures = Vec::new();
-        if let Some(spool) = lane.spool.as_ref().and_then(|spool| lock(spool).take()) {
+        let spool = lane.spool.as_ref().and_then(|spool| lock(spool).take());
+        if let Some(spool) = spool {
             // The next start tells of what this one has lost.
             let (_, gaps) = self.take_gaps();
             let closed = spool.close(gaps.chunk());
             failures.extend(failure("close its spool", closed.map_err(Into::into)));
         } else if self.fallback.is_some() && lane.lock().account.owes_gaps() {
-            self.send_gaps();
+            self.send_gaps().await;
         }
         let (primary, fallback) = (lock(&lane.primary).take(), self.fallback.take());
         for (driver, way) in [(primary, Way::Primary), (fallback, Way::Fallback)] {
-            let closed =
-                driver.map(|driver| self.with_patience(way, |patience| driver.close(patience)));
-            failures.extend(failure("close", closed.unwrap_or(Ok(()))));
+            if let Some(driver) = driver {
+                failures.extend(failure("close", driver.close(self.patience(way)).await));
+            }
         }
         let mut state = lane.lock();
         state.close_failure = failures.into_iter().reduce(|all, next| format!("{all} and {next}"));
