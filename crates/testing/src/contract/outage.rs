@@ -34,7 +34,12 @@ pub fn outage_loses_nothing(mut fixture: impl Restartable, spool: &Path) {
     let until = |what: &str, holds: &dyn Fn() -> bool| {
         let start = Instant::now();
         while !holds() {
-            assert!(start.elapsed() < LONG, "waited in vain for {what}: {:?}", transport.stats());
+            // A server that is starting may ask to be left alone for a minute, as MinIO does.
+            assert!(
+                start.elapsed() < 3 * LONG,
+                "waited in vain for {what}: {:?}",
+                transport.stats()
+            );
             thread::sleep(BRIEF / 4);
         }
     };

@@ -131,11 +131,15 @@ fn write_all(stream: &mut impl Write, patience: Duration, bytes: &[u8]) -> (usiz
 }
 
 fn patiently<T>(patience: Duration, mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    let start = Instant::now();
+    let mut start = None;
+    // A browser has no such clock, and cannot sleep.
+    let mut may_wait = || {
+        !cfg!(target_os = "unknown") && start.get_or_insert_with(Instant::now).elapsed() < patience
+    };
     loop {
         match attempt().map_err(|error| (error.kind(), error)) {
             Err((ErrorKind::Interrupted, _)) => {}
-            Err((ErrorKind::WouldBlock, _)) if start.elapsed() < patience => {
+            Err((ErrorKind::WouldBlock, _)) if may_wait() => {
                 thread::sleep(Duration::from_millis(1))
             }
             result => return result.map_err(|(_, error)| error),

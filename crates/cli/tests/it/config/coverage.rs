@@ -35,7 +35,9 @@ fn keys(start: &str, kind: &str) -> Option<Vec<String>> {
 fn folders(role: &str) -> Vec<String> {
     let paths = fs::read_dir(Path::new(CRATES).join(role)).unwrap().map(|entry| entry.unwrap());
     let folders = paths.filter(|entry| entry.path().is_dir());
-    folders.map(|entry| entry.file_name().into_string().unwrap()).collect()
+    let names = folders.map(|entry| entry.file_name().into_string().unwrap());
+    // A page has no configuration file.
+    names.filter(|name| !name.starts_with("browser-") && name != "fetch").collect()
 }
 
 #[test]
