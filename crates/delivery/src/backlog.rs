@@ -94,6 +94,18 @@ impl Backlog {
         self.pages.push_back_mut(Page::new(Buffer::with_room_for(room)))
     }
 
+    /// The last `count` records, or all if there are fewer. They stay where they are.
+    #[cfg(any(target_os = "unknown", test))]
+    pub(crate) fn newest(&self, count: usize) -> impl Iterator<Item = Chunk<'_>> {
+        let mut older = self.size.records.saturating_sub(count);
+        self.pages.iter().map(move |page| {
+            let chunk = page.buffer.chunk();
+            let skipped = older.min(chunk.len());
+            older -= skipped;
+            chunk.slice(skipped..chunk.len())
+        })
+    }
+
     /// All that could give way to a new record of `level`.
     pub(crate) fn expendable(&self, overflow: Overflow, level: Level) -> Size {
         match overflow {
@@ -172,6 +184,28 @@ impl Backlog {
         apply(&mut self.size, buffer.size());
         for (bytes, mark) in buffer.chunk().records() {
             apply(&mut self.by_level[mark.level() as usize], Size::of_one(bytes.len()));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_newest_records_are_found_across_pages() {
+        let lines = Vec::from_iter((0..100).map(|number| format!("{number:1000}")));
+        let mut backlog = Backlog::default();
+        for line in &lines {
+            backlog.push(line.as_bytes(), Timestamp::default(), Level::Info);
+        }
+        assert!(backlog.pages.len() > 2);
+        for count in 0..=101 {
+            let found = Vec::from_iter(backlog.newest(count).map(|chunk| chunk.bytes())).concat();
+            assert!(
+                found == lines[100_usize.saturating_sub(count)..].concat().as_bytes(),
+                "{count}"
+            );
         }
     }
 }

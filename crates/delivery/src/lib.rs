@@ -57,6 +57,7 @@ mod route;
 mod rules;
 mod signals;
 mod site;
+mod slot;
 mod spool;
 mod stamp;
 mod stats;

@@ -4,10 +4,8 @@
 pub use std::time::Instant;
 use std::{
     cell::Cell,
-    future, mem,
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
-    task::{Poll, Waker},
+    sync::{Condvar, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
@@ -81,23 +79,6 @@ pub fn wait_while<'a, T>(
     }
     let waited = signal.wait_timeout_while(guard, timeout, |state| goes_on(state));
     waited.unwrap_or_else(PoisonError::into_inner).0
-}
-
-/// A function, and a future of what that is given.
-pub(crate) fn promise<T: Send + 'static>()
--> (impl Fn(T) + Send + Sync, impl Future<Output = T> + Send) {
-    let shared = Arc::new(Mutex::new((None, None::<Waker>)));
-    let given = Arc::clone(&shared);
-    let give = move |value| {
-        let (_, waker) = mem::replace(&mut *lock(&given), (Some(value), None));
-        waker.into_iter().for_each(Waker::wake);
-    };
-    let future = future::poll_fn(move |context| {
-        let mut state = lock(&shared);
-        state.1 = Some(context.waker().clone());
-        state.0.take().map_or(Poll::Pending, Poll::Ready)
-    });
-    (give, future)
 }
 
 /// Runs code that is not ours, and turns its panic into an error.

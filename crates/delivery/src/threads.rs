@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use crate::sync::promise;
+use crate::slot::promise;
 
 /// Calls a function at an interval, until it is dropped.
 #[derive(Debug)]

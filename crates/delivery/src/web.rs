@@ -3,11 +3,10 @@
 //! Only what a page and a worker both have is relied on.
 
 use std::{
-    cell::RefCell,
     future, io,
     rc::Rc,
     sync::{Arc, Weak},
-    task::{Context, Poll, Waker},
+    task::{Context, Poll},
     time::Duration,
 };
 
@@ -18,7 +17,8 @@ pub(crate) use wasm_bindgen_futures::spawn_local as spawn;
 use crate::{
     Outlet,
     lane::Request,
-    sync::{Deadline, is_contained, promise},
+    slot::{Bell, promise},
+    sync::{Deadline, is_contained},
 };
 
 /// How often a flush looks whether it is over.
@@ -75,19 +75,15 @@ pub(crate) async fn poll_within<T>(
         }
     }
 
-    let state = Rc::new(RefCell::new((false, None::<Waker>)));
-    let shared = Rc::clone(&state);
-    let callback =
-        Closure::new(move || shared.replace((true, None)).1.into_iter().for_each(Waker::wake));
+    let alarm = Rc::new(Bell::default());
+    let shared = Rc::clone(&alarm);
+    let callback = Closure::new(move || shared.ring());
     // A longer wait would end at once.
     let millis = (limit.as_secs_f64() * 1000.0).ceil().min(i32::MAX.into());
     let _timer = Timer(set_timeout(callback.as_ref(), millis), callback);
     future::poll_fn(|context| match poll(context) {
         Poll::Ready(output) => Poll::Ready(Some(output)),
-        Poll::Pending if state.replace((false, Some(context.waker().clone()))).0 => {
-            Poll::Ready(None)
-        }
-        Poll::Pending => Poll::Pending,
+        Poll::Pending => alarm.poll(context).map(|()| None),
     })
     .await
 }

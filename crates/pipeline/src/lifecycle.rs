@@ -22,8 +22,7 @@ impl Logger {
     }
 
     /// Flushes as [`Logger::flush`] does, on a thread of its own or in a browser's event loop, so it suits
-    /// any async runtime. It
-    /// starts at once, and goes on if the future is dropped.
+    /// any async runtime. It starts at once, and goes on if the future is dropped.
     ///
     /// # Errors
     ///

@@ -5,9 +5,7 @@ use std::{error::Error, fmt, str::FromStr};
 use magic_core::{Field, Literal, Object, Trace};
 use magic_delivery::support::random;
 
-use crate::capture::Arena;
-
-use crate::used;
+use crate::{capture::Arena, used};
 
 /// A place in a distributed trace. It parses from, and displays as, a W3C `traceparent` header.
 ///

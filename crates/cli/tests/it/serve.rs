@@ -33,7 +33,7 @@ impl Server {
         })
     }
 
-    pub(crate) fn start_with(
+    fn start_with(
         site: &Site,
         arguments: &str,
         set: impl FnOnce(&mut Command) -> &mut Command,

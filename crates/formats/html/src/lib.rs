@@ -23,10 +23,8 @@ mod span;
 
 use std::{fmt, sync::Arc};
 
-use magic_core::{Appearance, BoxError, DefaultTheme, Formatter, Record, Theme};
+use magic_core::{Appearance, BoxError, DefaultTheme, Formatter, Record, Theme, css};
 pub use span::spans;
-
-use magic_core::css;
 
 use crate::span::escaped;
 

@@ -1,8 +1,6 @@
 //! One record as HTML.
 
-use magic_core::{Appearance, ErrorInfo, Field, Record, Theme, Value, quoted};
-
-use magic_core::css;
+use magic_core::{Appearance, ErrorInfo, Field, Record, Theme, Value, css, quoted};
 
 use crate::span::{escaped, spans, spans_over};
 

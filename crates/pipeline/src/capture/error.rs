@@ -9,11 +9,10 @@ use std::{
 
 use bumpalo::collections::{String, Vec};
 use magic_core::{BoxError, ErrorInfo, Field, Object};
-
-use crate::used;
 use magic_delivery::support::contain;
 
 use super::{Arena, ErrorRef, TOO_DEEP, backtrace::stack_of};
+use crate::used;
 
 const UNNAMED: &str = "Error";
 

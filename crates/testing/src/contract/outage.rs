@@ -31,12 +31,11 @@ pub fn outage_loses_nothing(mut fixture: impl Restartable, spool: &Path) {
     const BRIEF: Duration = Duration::from_millis(20);
     let destination = fixture.open().spool(spool).max_batch_age(BRIEF).send_timeout(LONG / 20);
     let (log, transport) = logger(destination.backoff(BRIEF, 10 * BRIEF).circuit_breaker(2, BRIEF));
-    let until = |what: &str, holds: &dyn Fn() -> bool| {
+    let until = |what: &str, patience: Duration, holds: &dyn Fn() -> bool| {
         let start = Instant::now();
         while !holds() {
-            // A server that is starting may ask to be left alone for a minute, as MinIO does.
             assert!(
-                start.elapsed() < 3 * LONG,
+                start.elapsed() < patience,
                 "waited in vain for {what}: {:?}",
                 transport.stats()
             );
@@ -51,14 +50,17 @@ pub fn outage_loses_nothing(mut fixture: impl Restartable, spool: &Path) {
                 |_: &String| stop.recv_timeout(BRIEF / 20) == Err(RecvTimeoutError::Timeout);
             numbered("m", u64::MAX).take_while(goes_on).for_each(|message| log.info(message));
         });
-        until("the first records", &|| transport.ledger().delivered() >= 100);
+        until("the first records", LONG, &|| transport.ledger().delivered() >= 100);
         fixture.stop();
-        until("the transport to fail", &|| {
+        until("the transport to fail", LONG, &|| {
             transport.health() == Health::Failing && transport.ledger().spooled() >= 100
         });
         let before_restart = transport.ledger().accepted();
         fixture.restart();
-        until("the transport to catch up", &|| transport.ledger().delivered() > before_restart);
+        // A server that is starting may ask to be left alone for a minute, as MinIO does.
+        until("the transport to catch up", 3 * LONG, &|| {
+            transport.ledger().delivered() > before_restart
+        });
     });
     flush(&log);
 

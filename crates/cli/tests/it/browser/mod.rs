@@ -76,6 +76,13 @@ impl Visit {
             .run(&format!("globalThis.wasm = await import('/{module}.js'); await wasm.default();"));
     }
 
+    /// Opens a blank page, whose `probe` is a logger made by `Probe::new` of `xtask/probes`.
+    fn probe(&self, variant: &str, url: &str, max_bytes: usize) {
+        self.load("probes/probes");
+        self.browser
+            .run(&format!("globalThis.probe = new wasm.Probe('{variant}', '{url}', {max_bytes});"));
+    }
+
     #[track_caller]
     fn assert_no_exception(&self) {
         assert_eq!(self.browser.eval("exceptions"), json!([]));

@@ -36,11 +36,6 @@ fn sent(server: &HttpServer) -> Vec<String> {
     server.requests().iter().flat_map(messages).collect()
 }
 
-fn probe(visit: &Visit, variant: &str, url: &str) {
-    visit.load("probes/probes");
-    visit.browser.run(&format!("globalThis.probe = new wasm.Probe('{variant}', '{url}', 100000);"));
-}
-
 #[test]
 #[ignore = "needs a server: cargo xtask test"]
 fn the_example_s_records_reach_magiclog_with_their_styles_the_last_after_the_page_is_closed() {
@@ -76,7 +71,7 @@ fn the_example_s_records_reach_magiclog_with_their_styles_the_last_after_the_pag
 fn magiclog_takes_nothing_from_an_origin_that_it_was_not_told_of() {
     let (visit, folder) = (Visit::new(), Site::new(""));
     let server = Server::start(&folder, "--origin https://shop.example.com");
-    probe(&visit, "gives up", &server.url("api/logs"));
+    visit.probe("gives up", &server.url("api/logs"), 100_000);
     let error = visit.browser.run("probe.log('a'); return probe.flush(20000);");
     assert!(
         error.as_str().unwrap().contains("lost 1 record")
@@ -101,7 +96,7 @@ fn batches_are_retried_split_and_kept_within_their_size() {
         })
     });
     let visit = Visit::new();
-    probe(&visit, "patient", &server.url("/logs"));
+    visit.probe("patient", &server.url("/logs"), 100_000);
     let at_once = visit.browser.run("for (let n = 0; n < 400; n++) probe.log(n === 7 ? 'bad' : `${n}`); return probe.flush_at_once();");
     assert_eq!(at_once, "transport `out` still holds 400 records");
     let error = visit.browser.run("return probe.flush(25000);");
@@ -138,7 +133,7 @@ fn a_server_that_is_down_or_hangs_costs_counted_records_and_no_exception() {
         ("small queue", &down, 300, [0, 3, 5, 0], "still holds 5 records"),
         ("falls back", &down, 20_000, [8, 0, 0, 0], "ok"),
     ] {
-        probe(&visit, variant, url);
+        visit.probe(variant, url, 100_000);
         let result = visit.browser.run(&format!(
             "for (let n = 0; n < 8; n++) probe.log(`${{n}}`); return probe.flush({patience});"
         ));
@@ -178,7 +173,7 @@ fn the_last_send_waits_neither_for_an_answer_nor_for_a_retry() {
         let is_waiting = first_answer.code() == 429;
         let mut first_answer = Some(first_answer);
         let server = endpoint(move |_| first_answer.take().unwrap_or(Reply::ok()));
-        probe(&visit, "patient", &server.url("/logs"));
+        visit.probe("patient", &server.url("/logs"), 100_000);
         visit
             .browser
             .run("probe.log('first'); addEventListener('pagehide', () => probe.log('goodbye'));");
@@ -209,7 +204,7 @@ fn a_hidden_page_sends_at_once_and_a_panic_is_sent_with_what_came_before() {
         Reply::ok()
     });
     let visit = Visit::new();
-    probe(&visit, "slow", &server.url("/logs"));
+    visit.probe("slow", &server.url("/logs"), 100_000);
     visit.browser.run(
         "probe.install(); probe.log('hidden');
         Object.defineProperty(document, 'visibilityState', { value: 'hidden', configurable: true });
@@ -226,7 +221,7 @@ fn a_hidden_page_sends_at_once_and_a_panic_is_sent_with_what_came_before() {
 #[ignore = "needs a server: cargo xtask test"]
 fn a_plugin_gets_its_ticks() {
     let (visit, server) = (Visit::new(), endpoint(|_| Reply::ok()));
-    probe(&visit, "collapses", &server.url("/logs"));
+    visit.probe("collapses", &server.url("/logs"), 100_000);
     visit.browser.run("for (let n = 0; n < 50; n++) probe.log('again');");
     eventually(|| {
         server

@@ -8,11 +8,6 @@ use crate::program::stdout;
 
 const COUNTS: &str = "[...probe.counts()]";
 
-fn probe(visit: &Visit, max_bytes: usize) {
-    visit.load("probes/probes");
-    visit.browser.run(&format!("globalThis.probe = new wasm.Probe('stores', '/', {max_bytes});"));
-}
-
 #[test]
 #[ignore = "needs a server: cargo xtask test"]
 fn records_outlive_the_page_and_can_be_read_downloaded_and_cleared() {
@@ -42,7 +37,7 @@ fn records_outlive_the_page_and_can_be_read_downloaded_and_cleared() {
 #[ignore = "needs a server: cargo xtask test"]
 fn the_oldest_records_make_way_and_two_writers_lose_none_of_each_others() {
     let visit = Visit::new();
-    probe(&visit, 20_000);
+    visit.probe("stores", "/", 20_000);
     let most = visit.browser.run(
         "let most = 0;
         for (let n = 0; n < 500; n++) {
@@ -77,7 +72,7 @@ fn the_oldest_records_make_way_and_two_writers_lose_none_of_each_others() {
 #[ignore = "needs a server: cargo xtask test"]
 fn storage_that_is_full_or_forbidden_costs_counted_records_and_no_exception() {
     let visit = Visit::new();
-    probe(&visit, 20_000);
+    visit.probe("stores", "/", 20_000);
     visit.browser.run(
         "for (let size = 1 << 22, n = 0; size > 0; n++) try { localStorage.setItem(`${n}`, 'x'.repeat(size)); } catch { size >>= 1; }
         ['a', 'b'].forEach((message) => probe.log(message));",

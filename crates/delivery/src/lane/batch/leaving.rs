@@ -7,10 +7,7 @@
 use magic_core::Chunk;
 
 use super::BatchLane;
-use crate::{
-    buffer::{Buffer, Size},
-    rules::Way,
-};
+use crate::{buffer::Buffer, rules::Way};
 
 pub(super) type LastResort = Box<dyn Fn(Chunk<'_>) + Send + Sync>;
 
@@ -58,15 +55,10 @@ impl BatchLane {
         let mut records =
             if waits { std::mem::take(&mut state.leaving.in_hand) } else { Buffer::default() };
 
-        let (accepted, all) =
-            (state.account.ledger.accepted, Size { records: usize::MAX, bytes: usize::MAX });
+        let accepted = state.account.ledger.accepted;
         let fresh = accepted - std::mem::replace(&mut state.leaving.accepted, accepted);
-        let mut backlog = Buffer::default();
-        backlog.refill(state.backlog.take(all));
-        let backlog = backlog.chunk();
-        state.backlog.put_back(backlog);
+        state.backlog.newest(fresh as usize).for_each(|chunk| records.extend(chunk));
         drop(state);
-        records.extend(backlog.slice(backlog.len().saturating_sub(fresh as usize)..backlog.len()));
         if !records.marks.is_empty() {
             send(records.chunk());
         }

@@ -4,7 +4,6 @@
 //! delivery's rules. With a spool, the *spooler* moves the backlog to disk, whatever the sender is busy
 //! with, and the sender takes from there.
 
-mod bell;
 mod dead_letter;
 mod driver;
 #[cfg_attr(target_os = "unknown", path = "event_loop.rs")]
@@ -27,7 +26,6 @@ use std::{
 use magic_core::Formatter;
 
 use self::{
-    bell::Bell,
     driver::Driver,
     spooler::SPOOL_PAUSE,
     state::{Gaps, Phase, State, Watch},
@@ -41,6 +39,7 @@ use crate::{
     account::Loss,
     buffer::Size,
     site::Site,
+    slot::Bell,
     spool::Spool,
     sync::{CAN_WAIT, Deadline, lock},
 };
